@@ -1,0 +1,33 @@
+import type { HttpResponse } from '../ports.ts';
+
+/** A token, ready for use. */
+export interface Credential {
+  /** To be blanked wherever an API echoes them. */
+  readonly secrets: readonly string[];
+  /** Where the token goes for this one request: added headers, or the URL with the token in its query. */
+  authorize(method: string, url: URL): Promise<{ url: string; headers: Record<string, string> }>;
+  /** Keeps a DPoP nonce. True if the request was refused only for want of it and should be sent again. */
+  observe(url: URL, response: Pick<HttpResponse, 'status' | 'headers'>): boolean;
+}
+
+/** What the proxy may know of an account. The same object comes back until the account signs in again. */
+export interface ApiAccess {
+  /** The base URLs that the account had when it signed in. */
+  readonly apis: readonly string[];
+  /** The provider's protocol endpoints, which the window may not call. */
+  readonly protocolEndpoints: readonly string[];
+  /** In lower case; undefined when the token travels in the URL. */
+  readonly tokenHeader: string | undefined;
+  readonly apiHeaders: Readonly<Record<string, string>>;
+  /** Whether the entry itself put the provider on a loopback host. */
+  readonly local: boolean;
+  /** The profile's picture, as the provider named it and so far unchecked. */
+  avatar(): string | undefined;
+  /** Refreshes first if it must. Fails with `sign_in_required`, `offline`, `timeout` or `provider_error`. */
+  credential(): Promise<Credential>;
+  /** After a 401: a newer credential, or undefined if the account has no way to get one. Fails as above. */
+  replace(refused: Credential): Promise<Credential | undefined>;
+}
+
+/** Waits for the vault to open. Fails with `sign_in_required` for an account that is not there. */
+export type FindAccess = (accountId: string) => Promise<ApiAccess>;

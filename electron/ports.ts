@@ -1,0 +1,60 @@
+// What the core is handed in place of Electron, so that it also runs in plain Node.
+import type { ErrorCode } from '../shared/errors.ts';
+
+export interface HttpRequest {
+  url: string;
+  method: string;
+  /** Names are lower case. */
+  headers: Record<string, string>;
+  /** Bytes go out with a length, a stream goes out chunked. */
+  body?: Uint8Array | AsyncIterable<Uint8Array>;
+  signal?: AbortSignal;
+}
+
+export interface HttpResponse {
+  status: number;
+  /** Names are lower case; repeated headers are joined with commas. */
+  headers: Record<string, string>;
+  /** Decompressed. Leaving the loop early ends the request. */
+  body: AsyncIterable<Uint8Array>;
+  /** Ends the request without reading the body. */
+  discard(): void;
+}
+
+/**
+ * One HTTP exchange: no redirect is followed, nothing is cached, no cookie is kept. It and the body fail
+ * only with a `FoyerError`: `offline`, `timeout`, or the signal's reason (`cancelled` if that is no
+ * `FoyerError`).
+ */
+export type Send = (request: HttpRequest) => Promise<HttpResponse>;
+
+export interface Clock {
+  /** Milliseconds since 1970. */
+  now(): number;
+  /** Calls back once, unless the returned function is called first. */
+  after(milliseconds: number, callback: () => void): () => void;
+}
+
+/** No field takes free text from a provider or an API, so none can hold a token. */
+export type LogEvent =
+  | { event: 'start'; version: string; electron: string; system: string }
+  | { event: 'vault'; outcome: 'keyring' | 'memory' | 'damaged' | 'newer' | 'unreadable' | 'write-failed' }
+  | { event: 'scheme'; outcome: 'registered' | 'failed' }
+  | { event: 'sign-in-started'; providerId: string; route: 'scheme' | 'loopback' | 'device' | 'service' }
+  | { event: 'sign-in-ended'; providerId: string; outcome: 'ok' | ErrorCode }
+  | { event: 'callback-ignored' }
+  | { event: 'refresh'; providerId: string; outcome: 'refreshed' | 'rejected' | 'try-later' }
+  | { event: 'sign-out'; providerId: string; revoked: boolean }
+  | { event: 'call-failed'; call: string; code: ErrorCode }
+  | { event: 'network-fault'; origin: string; fault: `ERR_${string}` }
+  | { event: 'fault'; kind: string; at: string };
+
+export type Log = (event: LogEvent) => void;
+
+/** Asks the person in a window that main owns. Resolves to one value a field, or undefined if they decline. */
+export type Prompt = (question: {
+  title: string;
+  message: string;
+  fields: { label: string; kind: 'text' | 'password' | 'multiline' }[];
+  signal?: AbortSignal;
+}) => Promise<string[] | undefined>;

@@ -1,0 +1,140 @@
+import * as v from 'valibot';
+import type { Result } from './errors.ts';
+import type { Finding, Preset, ProviderEntry } from './setup.ts';
+import type { Answer, FileAnswer, Progress, State } from './views.ts';
+
+const text = (most: number) => v.pipe(v.string(), v.maxLength(most));
+const id = v.pipe(text(200), v.nonEmpty());
+const address = text(16 * 1024);
+/** RFC 6749 §3.3: printable ASCII without space, quote or backslash. */
+const word = v.pipe(text(500), v.regex(/^[\x21\x23-\x5b\x5d-\x7e]+$/));
+const words = v.pipe(v.array(word), v.maxLength(100));
+const headers = v.pipe(v.record(text(256), text(16 * 1024)), v.maxEntries(100));
+const content = v.union([v.string(), v.instance(Uint8Array)]);
+const entry = v.pipe(v.record(text(200), v.unknown()), v.maxEntries(100));
+const nothing = v.undefined();
+const provider = v.strictObject({ providerId: id });
+
+const part = v.strictObject({
+  name: v.optional(text(1024)),
+  filename: v.optional(text(1024)),
+  contentType: v.optional(text(256)),
+  body: content,
+});
+const multipartType = v.picklist(['form-data', 'related']);
+const parts = v.pipe(v.array(part), v.maxLength(1000));
+
+const apiCall = {
+  accountId: id,
+  url: address,
+  method: v.optional(text(32)),
+  headers: v.optional(headers),
+  /** Chosen by the window, for `cancelRequest` and `onProgress`. */
+  callId: v.optional(id),
+};
+
+interface Call<Schema extends v.GenericSchema, Value> {
+  input: Schema;
+  /** Only carries the type of the result. */
+  value?: Value;
+}
+
+const call = <Schema extends v.GenericSchema>(input: Schema) => ({
+  returns: <Value = void>(): Call<Schema, Value> => ({ input }),
+});
+
+/** Every call of the bridge. The preload, the handlers and the window's types derive from this table. */
+export const calls = {
+  signIn: call(
+    v.strictObject({
+      providerId: id,
+      accountId: v.optional(id),
+      /** Asked for on top of the provider's scopes and the account's earlier ones. */
+      scopes: v.optional(words),
+      acrValues: v.optional(words),
+      maxAge: v.optional(v.pipe(v.number(), v.safeInteger(), v.minValue(0))),
+      prompt: v.optional(v.picklist(['login', 'consent', 'select_account'])),
+      loginHint: v.optional(text(320)),
+      /** Tries `prompt=none` first. */
+      renew: v.optional(v.boolean()),
+      device: v.optional(v.boolean()),
+      /** The window's own note of where it was. It comes back in `lastSignIn` and never leaves the app. */
+      returnTo: v.optional(text(2048)),
+    }),
+  ).returns<{ accountId: string }>(),
+  cancelSignIn: call(nothing).returns(),
+  /** Opens the waiting sign-in's page again, or the device flow's. */
+  reopenBrowser: call(nothing).returns(),
+  /** Main writes the clipboard, so the link with its state and nonce never enters the window. */
+  copySignIn: call(v.strictObject({ what: v.picklist(['link', 'code']) })).returns(),
+  switchToDeviceFlow: call(nothing).returns(),
+  signOut: call(v.strictObject({ accountId: id, atProvider: v.optional(v.boolean()) })).returns<{
+    revoked: boolean;
+  }>(),
+  refreshProfile: call(v.strictObject({ accountId: id })).returns(),
+  dismissNotice: call(v.strictObject({ code: id })).returns(),
+
+  request: call(
+    v.strictObject({
+      ...apiCall,
+      body: v.optional(content),
+      multipart: v.optional(v.strictObject({ type: multipartType, parts })),
+    }),
+  ).returns<Answer>(),
+  cancelRequest: call(v.strictObject({ callId: id })).returns(),
+  download: call(
+    v.strictObject({ ...apiCall, body: v.optional(content), suggestedName: v.optional(text(255)) }),
+  ).returns<FileAnswer>(),
+  upload: call(
+    v.strictObject({
+      ...apiCall,
+      /** `chunked` (the default) sends one stream; `ranges` sends pieces with `Content-Range`. */
+      mode: v.optional(v.picklist(['chunked', 'ranges'])),
+      /** Sends these parts, then the file as the last one, under the name `field`. */
+      multipart: v.optional(
+        v.strictObject({ type: multipartType, parts: v.optional(parts), field: v.optional(text(1024)) }),
+      ),
+    }),
+  ).returns<FileAnswer>(),
+  /** Saves an answer that the window already holds, so that a call need not be sent twice. */
+  saveFile: call(
+    v.strictObject({ body: v.instance(Uint8Array), suggestedName: v.optional(text(255)) }),
+  ).returns<{ name: string }>(),
+
+  listPresets: call(nothing).returns<Preset[]>(),
+  getProvider: call(provider).returns<ProviderEntry>(),
+  /** An entry with no `id` is given a free one. */
+  addProvider: call(v.strictObject({ entry })).returns<{ providerId: string }>(),
+  /** Finds the API's server (RFC 9728) and registers there (RFC 7591) unless a client ID is given. */
+  addApi: call(v.strictObject({ url: address, clientId: v.optional(text(2048)) })).returns<{
+    providerId: string;
+  }>(),
+  updateProvider: call(v.strictObject({ providerId: id, entry })).returns(),
+  removeProvider: call(provider).returns(),
+  checkProvider: call(v.union([provider, v.strictObject({ entry })])).returns<Finding[]>(),
+  setClientSecret: call(provider).returns(),
+};
+
+export type CallName = keyof typeof calls;
+export type Input<Name extends CallName> = v.InferOutput<(typeof calls)[Name]['input']>;
+export type Output<Name extends CallName> =
+  (typeof calls)[Name] extends Call<v.GenericSchema, infer Value> ? Value : never;
+
+/** What main sends unasked. */
+export interface Events {
+  state: State;
+  progress: Progress;
+}
+
+export const channel = (name: CallName | keyof Events | 'getState'): string => `foyer:${name}`;
+
+/** `window.foyer`. */
+export type Foyer = {
+  [Name in CallName]: (
+    ...input: Input<Name> extends undefined ? [] : [Input<Name>]
+  ) => Promise<Result<Output<Name>>>;
+} & {
+  getState(): Promise<State>;
+  onState(listener: (state: State) => void): () => void;
+  onProgress(listener: (progress: Progress) => void): () => void;
+};

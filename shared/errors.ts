@@ -1,0 +1,49 @@
+/** Programs branch on these, so a code is never renamed or given another meaning. */
+export const errorCodes = [
+  'cancelled',
+  'timeout',
+  'access_denied',
+  'invalid_response',
+  'provider_error',
+  'sign_in_required',
+  'offline',
+  'not_allowed',
+  'invalid_input',
+  'too_large',
+  'busy',
+  'system_error',
+  'internal',
+] as const;
+
+export type ErrorCode = (typeof errorCodes)[number];
+
+export interface Failure {
+  code: ErrorCode;
+  message: string;
+}
+
+export type Result<T> = { ok: true; value: T } | { ok: false; error: Failure };
+
+/**
+ * The one error whose words may be shown. It takes no `cause`: a library's error can hold a whole
+ * token response.
+ */
+export class FoyerError extends Error {
+  readonly code: ErrorCode;
+
+  constructor(code: ErrorCode, message: string) {
+    super(message);
+    this.name = 'FoyerError';
+    this.code = code;
+  }
+}
+
+/** Any other error's words are withheld, since nobody has checked them for secrets. */
+export function toFailure(error: unknown): Failure {
+  if (error instanceof FoyerError) return { code: error.code, message: error.message };
+  return {
+    code: 'internal',
+    message:
+      'The app met a fault of its own. Try again; if it repeats, report it with the log from the Help menu.',
+  };
+}

@@ -1,0 +1,31 @@
+/** An entry of the providers file, as JSON. Secrets never cross the bridge, in either direction. */
+export type ProviderEntry = Record<string, unknown>;
+
+export interface PresetField {
+  /** The key in the entry, such as `clientId` or `tenant`. Every value is a string. */
+  key: string;
+  label: string;
+  hint?: string;
+  placeholder?: string;
+  default?: string;
+  optional?: boolean;
+}
+
+export interface Preset {
+  id: string;
+  name: string;
+  fields: PresetField[];
+  /** Steps to take at the provider. */
+  register: string[];
+  /** What to register there; `{id}` stands for the provider's id. */
+  redirectUri: string;
+  /** Main asks for it in a prompt of its own at the first sign-in. */
+  needsSecret: boolean;
+  legacy: boolean;
+  caveat?: string;
+}
+
+export interface Finding {
+  level: 'ok' | 'warning' | 'error';
+  message: string;
+}

@@ -1,0 +1,122 @@
+import type { Failure } from './errors.ts';
+
+export interface State {
+  /** Providers and accounts are complete once this leaves `opening`. */
+  storage: 'opening' | 'keyring' | 'memory';
+  product: { name: string; allowUserProviders: boolean };
+  providers: Provider[];
+  accounts: Account[];
+  pending: Pending | null;
+  /** How the latest sign-in ended. It is how a window that a link started learns where to go. */
+  lastSignIn: SignInOutcome | null;
+  notices: Notice[];
+}
+
+export type Grant = 'code' | 'device' | 'client_credentials' | 'implicit' | 'implicit_id_token';
+
+export interface ExampleRequest {
+  name: string;
+  url: string;
+  method?: string;
+  headers?: Record<string, string>;
+  body?: string;
+}
+
+export interface Provider {
+  id: string;
+  name: string;
+  preset?: string;
+  grant: Grant;
+  /** False for a provider that the product bundles. */
+  editable: boolean;
+  /** What to register at the provider. A loopback address with no port takes any free one. */
+  redirectUri?: string;
+  /** The client authenticates with a secret or key that `setClientSecret` can replace. */
+  usesSecret: boolean;
+  /** What is unconfirmed or cannot be checked with this provider. */
+  caveat?: string;
+}
+
+export interface Profile {
+  id: string;
+  name?: string;
+  email?: string;
+  emailVerified?: boolean;
+  /** An address in the app's own scheme, for a plain `<img>`. */
+  picture?: string;
+  claims: Record<string, unknown>;
+}
+
+export interface Account {
+  id: string;
+  providerId: string;
+  providerName: string;
+  status: 'active' | 'offline' | 'needs-sign-in';
+  /** Why the status is not `active`. */
+  statusMessage?: string;
+  profile: Profile;
+  grantedScopes: string[];
+  missingScopes: string[];
+  grant: Grant;
+  apis: string[];
+  examples: ExampleRequest[];
+  /** Times are milliseconds since 1970. */
+  authenticatedAt: number;
+  tokenExpiresAt?: number;
+  /** Without it, the account needs `signIn({ renew: true })` once its token lapses. */
+  refreshable: boolean;
+  dpop: boolean;
+  /** Whether `signOut({ atProvider: true })` has a page to open. */
+  browserSignOut: boolean;
+  caveat?: string;
+}
+
+export type Pending = { providerId: string; accountId?: string } & (
+  | { step: 'preparing' | 'finishing' }
+  | { step: 'browser'; deviceFlowAvailable: boolean; expiresAt: number }
+  | {
+      step: 'device';
+      userCode: string;
+      verificationUri: string;
+      verificationUriComplete?: string;
+      expiresAt: number;
+    }
+);
+
+export type SignInOutcome = {
+  /** Differs from one sign-in to the next. */
+  id: string;
+  providerId: string;
+  returnTo?: string;
+} & ({ ok: true; accountId: string } | { ok: false; error: Failure });
+
+export interface Notice {
+  code: string;
+  message: string;
+}
+
+/** What an API asked for in a challenge. Spread it into `signIn`, then send the call again. */
+export interface StepUp {
+  scopes?: string[];
+  acrValues?: string[];
+  maxAge?: number;
+}
+
+export interface Answer {
+  status: number;
+  /** Names are lower case. */
+  headers: Record<string, string>;
+  body: Uint8Array;
+  stepUp?: StepUp;
+}
+
+/** `file` is set when a file was written or sent. A download's `body` holds only an error's text. */
+export interface FileAnswer extends Answer {
+  file?: { name: string; bytes: number };
+}
+
+export interface Progress {
+  callId: string;
+  bytes: number;
+  total?: number;
+}
