@@ -1,0 +1,24 @@
+import path from 'node:path';
+import manifest from '../package.json' with { type: 'json' };
+
+export const root: string = path.dirname(import.meta.dirname);
+
+/** Downloads and other things that can be made again. Git ignores it. */
+export const cacheDir: string = path.join(root, '.cache');
+
+export const version: string = manifest.version;
+
+/** A failure whose message names the cause and the next step, so it is shown without a stack. */
+export class BuildError extends Error {}
+
+/** Runs a script's work and makes its result the exit code. */
+export async function runScript(work: () => Promise<number | void>): Promise<void> {
+  try {
+    process.exitCode = (await work()) ?? 0;
+  } catch (error) {
+    const misuse =
+      error instanceof Error && 'code' in error && String(error.code).startsWith('ERR_PARSE_ARGS');
+    console.error(error instanceof BuildError || misuse ? error.message : error);
+    process.exitCode = 1;
+  }
+}
