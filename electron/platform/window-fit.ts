@@ -1,0 +1,52 @@
+export interface Area {
+  x: number;
+  y: number;
+  width: number;
+  height: number;
+}
+
+/** What `window.json` holds. The area is the one that the window has when it is not maximised. */
+export interface Place extends Area {
+  maximized: boolean;
+}
+
+const smallestSide = 200;
+const largestCoordinate = 1_000_000;
+
+// Checked by hand, because this runs before the first window and a schema library would load for it alone.
+export function parsePlace(text: string): Place | undefined {
+  let saved: Partial<Record<keyof Place, unknown>> | null;
+  try {
+    saved = JSON.parse(text) as typeof saved;
+  } catch {
+    return undefined;
+  }
+  const whole = (value: unknown): value is number =>
+    typeof value === 'number' && Number.isInteger(value) && Math.abs(value) <= largestCoordinate;
+  const { x, y, width, height, maximized } = saved ?? {};
+  if (!whole(x) || !whole(y) || !whole(width) || !whole(height)) return undefined;
+  if (width < smallestSide || height < smallestSide) return undefined;
+  return { x, y, width, height, maximized: maximized === true };
+}
+
+function overlap(a: Area, b: Area): number {
+  const width = Math.min(a.x + a.width, b.x + b.width) - Math.max(a.x, b.x);
+  const height = Math.min(a.y + a.height, b.y + b.height) - Math.max(a.y, b.y);
+  return Math.max(0, width) * Math.max(0, height);
+}
+
+/** Brings a window wholly onto the screen that held most of it, or to the middle of the primary one. */
+export function fitToScreens(window: Area, primary: Area, screens: Area[]): Area {
+  const screen = screens.reduce((a, b) => (overlap(window, b) > overlap(window, a) ? b : a), primary);
+  const width = Math.min(window.width, screen.width);
+  const height = Math.min(window.height, screen.height);
+  const screenIsGone = overlap(window, screen) === 0;
+  const along = (wanted: number, start: number, room: number): number =>
+    start + (screenIsGone ? Math.floor(room / 2) : Math.min(Math.max(wanted - start, 0), room));
+  return {
+    x: along(window.x, screen.x, screen.width - width),
+    y: along(window.y, screen.y, screen.height - height),
+    width,
+    height,
+  };
+}
