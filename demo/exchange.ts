@@ -1,0 +1,106 @@
+import type { IncomingHttpHeaders, IncomingMessage, OutgoingHttpHeaders, RequestListener } from 'node:http';
+import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+
+export interface DemoRequest {
+  server: 'provider' | 'api' | 'downloads';
+  method: string;
+  url: URL;
+  headers: IncomingHttpHeaders;
+  /** The form that was posted to the provider. Empty for any other request. */
+  form: URLSearchParams;
+}
+
+export interface Answer {
+  status: number;
+  headers?: OutgoingHttpHeaders;
+  /** Text, bytes and streams go out as they are, and anything else as JSON. */
+  body?: unknown;
+}
+
+/**
+ * Stands between a request and its answer. `proceed` lets the server do its real work, so a hook can act
+ * before or after that. `'drop'` closes the connection with no answer.
+ */
+export type Hook = (
+  request: DemoRequest,
+  proceed: () => Promise<Answer>,
+) => Answer | 'drop' | Promise<Answer | 'drop'>;
+
+/** Thrown from any depth of a route to answer at once. */
+export class Refusal extends Error {
+  readonly answer: Answer;
+
+  constructor(status: number, error: string, description: string, headers: OutgoingHttpHeaders = {}) {
+    super(description);
+    this.answer = { status, headers, body: { error, error_description: description } };
+  }
+}
+
+export function answerForError(error: unknown): Answer {
+  if (error instanceof Refusal) return error.answer;
+  return { status: 500, body: { error: 'server_error', error_description: String(error) } };
+}
+
+export function chain(hooks: () => Hook[]): Hook {
+  return (request, proceed) => {
+    const dropped = new Error('dropped');
+    const run = async ([hook, ...rest]: Hook[]): Promise<Answer> => {
+      const answer = await (hook ? hook(request, () => run(rest)) : proceed());
+      if (answer === 'drop') throw dropped;
+      return answer;
+    };
+    return run(hooks()).catch((error: unknown) => (error === dropped ? 'drop' : answerForError(error)));
+  };
+}
+
+export async function readBody(body: IncomingMessage, limit: number): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of body.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
+    size += chunk.length;
+    if (size > limit) throw new Refusal(413, 'too_large', `This route takes at most ${limit} bytes.`);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
+export type Route = (request: DemoRequest, body: IncomingMessage) => Answer | Promise<Answer>;
+
+export function serve(
+  server: DemoRequest['server'],
+  origin: string,
+  hook: Hook,
+  route: Route,
+): RequestListener {
+  const respond = async (...[incoming, response]: Parameters<RequestListener>): Promise<void> => {
+    const request: DemoRequest = {
+      server,
+      method: incoming.method ?? 'GET',
+      url: new URL(origin + (incoming.url ?? '/')),
+      headers: incoming.headers,
+      form: new URLSearchParams(),
+    };
+    const answer = await hook(request, () =>
+      Promise.resolve()
+        .then(() => route(request, incoming))
+        .catch(answerForError),
+    );
+    if (answer === 'drop') return void response.destroy();
+    // A client that is still sending reads the answer only once its body has been taken.
+    incoming.resume();
+
+    const { status, headers = {}, body } = answer;
+    response.statusCode = status;
+    response.setHeader('cache-control', 'no-store');
+    const asIs = body === undefined || typeof body === 'string' || body instanceof Uint8Array;
+    if (!asIs) response.setHeader('content-type', 'application/json');
+    for (const [name, value] of Object.entries(headers)) {
+      if (value !== undefined) response.setHeader(name, value);
+    }
+    if (!(body instanceof Readable)) response.end(asIs ? body : JSON.stringify(body));
+    else if (request.method === 'HEAD') response.end();
+    else await pipeline(body, response);
+  };
+  return (incoming, response) => void respond(incoming, response).catch(() => response.destroy());
+}
