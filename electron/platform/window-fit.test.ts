@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { fitToScreens, parsePlace } from './window-fit.ts';
 
@@ -14,10 +14,10 @@ test('centres a window whose screen is gone', () => {
   expect(fitToScreens(onMonitor, laptop, [laptop])).toEqual({ x: 220, y: 112, width: 1000, height: 700 });
 });
 
-test('puts any saved window wholly on one screen', () => {
+test('puts any saved window wholly on one screen', async () => {
   const position = fc.integer({ min: -5000, max: 5000 });
   const side = fc.integer({ min: 200, max: 5000 });
-  fc.assert(
+  await fc.assert(
     fc.property(fc.record({ x: position, y: position, width: side, height: side }), (saved) => {
       const { x, y, width, height } = fitToScreens(saved, laptop, [laptop, monitor]);
       const holds = (s) => x >= s.x && y >= s.y && x + width <= s.x + s.width && y + height <= s.y + s.height;
