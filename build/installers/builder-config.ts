@@ -1,0 +1,92 @@
+import type { Configuration } from 'electron-builder';
+import { readFileSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import path from 'node:path';
+import type { ElectronRuntime } from '../electron-runtime.ts';
+import { commandName, type ProductFile } from '../product-file.ts';
+import { version } from '../project.ts';
+
+export interface Packaging {
+  product: ProductFile;
+  runtime: ElectronRuntime;
+  /** A scratch folder that holds the bundle in `app/` and the NSIS include. */
+  stage: string;
+  outDir: string;
+}
+
+export const nsisIncludeName = 'installer.nsh';
+
+export function nsisInclude({ scheme }: ProductFile): string {
+  const hooks = readFileSync(path.join(import.meta.dirname, 'scheme.nsh'), 'utf8');
+  return `!define URL_SCHEME "${scheme}"\n${hooks}`;
+}
+
+/** An installer's file name, less its extension. */
+export function artifactName({ product, runtime }: Packaging, system: string, arch: string): string {
+  return [commandName(product), version, system, arch, ...(runtime.official ? [] : ['testonly'])].join('-');
+}
+
+export function builderConfig(packaging: Packaging, arch: string, env: NodeJS.ProcessEnv): Configuration {
+  const { product, runtime, stage, outDir } = packaging;
+  const entitlements = path.join(import.meta.dirname, 'entitlements.mac.plist');
+  const signsForMac = Boolean(env.CSC_LINK || env.CSC_NAME);
+  const ownElectron = process.platform === 'linux' && arch === process.arch;
+
+  return {
+    appId: product.appId,
+    productName: product.name,
+    copyright: `© ${product.publisher.name}`,
+    artifactName: `${artifactName(packaging, '${os}', arch)}.\${ext}`,
+    directories: { app: path.join(stage, 'app'), buildResources: stage, output: outDir },
+    publish: null,
+    protocols: [{ name: product.name, schemes: [product.scheme], role: 'Viewer' }],
+
+    electronVersion: runtime.version,
+    electronDist: ownElectron ? runtime.distDir : undefined,
+    // electron-builder leaves this in a distribution that it did not download itself.
+    afterExtract: ({ appOutDir }) => rm(path.join(appOutDir, 'resources/default_app.asar'), { force: true }),
+    // The bundle holds every dependency. False tells electron-builder to look for no node_modules.
+    beforeBuild: () => Promise.resolve(false),
+    asar: true,
+    extraResources: [{ from: path.join(stage, 'app'), to: '.', filter: ['THIRD-PARTY-NOTICES.txt'] }],
+    electronFuses: {
+      runAsNode: false,
+      enableNodeOptionsEnvironmentVariable: false,
+      enableNodeCliInspectArguments: false,
+      onlyLoadAppFromAsar: true,
+      enableEmbeddedAsarIntegrityValidation: true,
+      grantFileProtocolExtraPrivileges: false,
+      // Flipping a fuse breaks Electron's own signature, and Apple silicon runs nothing without one.
+      resetAdHocDarwinSignature: true,
+    },
+
+    linux: {
+      executableName: commandName(product),
+      icon: path.join(product.icon, 'linux'),
+      category: 'Network',
+      syncDesktopName: true,
+    },
+    // The default is --no-sandbox.
+    appImage: { executableArgs: [] },
+
+    mac: {
+      icon: path.join(product.icon, 'icon.icns'),
+      category: 'public.app-category.productivity',
+      identity: signsForMac ? undefined : null,
+      hardenedRuntime: true,
+      entitlements,
+      entitlementsInherit: entitlements,
+    },
+    dmg: { writeUpdateInfo: false },
+
+    win: { icon: path.join(product.icon, 'icon.ico') },
+    nsis: {
+      include: path.join(stage, nsisIncludeName),
+      oneClick: true,
+      perMachine: false,
+      deleteAppDataOnUninstall: false,
+      packElevateHelper: false,
+      differentialPackage: false,
+    },
+  };
+}

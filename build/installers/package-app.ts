@@ -1,0 +1,150 @@
+import { Arch, build, Platform } from 'electron-builder';
+import { mkdir, mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { bundle } from '../bundle.ts';
+import { findProgram, withProgress } from '../commands.ts';
+import { electronRuntime } from '../electron-runtime.ts';
+import { commandName, type ProductFile } from '../product-file.ts';
+import { BuildError } from '../project.ts';
+import {
+  artifactName,
+  builderConfig,
+  nsisInclude,
+  nsisIncludeName,
+  type Packaging,
+} from './builder-config.ts';
+import { buildArchive, buildDeb } from './linux.ts';
+
+export type Architecture = 'x64' | 'arm64';
+
+export const hostArch: Architecture = process.arch === 'arm64' ? 'arm64' : 'x64';
+
+const platform = Platform.current();
+const system = platform.buildConfigurationKey;
+
+export const hostTargets: string[] =
+  { win: ['nsis'], mac: ['dmg', 'zip'], linux: ['deb', 'tar.gz', 'AppImage'] }[system] ?? [];
+
+export interface PackageOptions {
+  outDir: string;
+  /** Settings that replace those of `build/product.json`. */
+  product?: Partial<ProductFile>;
+  /** By default none, which leaves only the unpacked app. */
+  targets?: string[];
+  archs?: Architecture[];
+}
+
+export interface Packaged {
+  product: ProductFile;
+  /** The unpacked app's executable, for this computer's architecture if that was built. */
+  executable: string;
+  installers: string[];
+  /** What could not be built here, each with its reason. */
+  leftOut: string[];
+}
+
+class Unavailable extends Error {}
+
+const downloadFailure =
+  /ENOTFOUND|EAI_AGAIN|ECONNRE|ENETUNREACH|EHOSTUNREACH|ETIMEDOUT|fetch failed|Response code \d{3}|cannot download/i;
+
+/** Says why a step cannot be done on this machine. Any other failure is a fault, and is thrown. */
+function excuse(error: unknown): string {
+  if (error instanceof Unavailable) return error.message;
+  const match = error instanceof Error ? downloadFailure.exec(error.message) : null;
+  if (!match) throw error;
+  return `a download failed (${match[0]})`;
+}
+
+function runBuilder(
+  packaging: Packaging,
+  target: string,
+  arch: Architecture,
+  app?: string,
+): Promise<string[]> {
+  return build({
+    projectDir: packaging.stage,
+    targets: platform.createTarget(target, Arch[arch]),
+    config: builderConfig(packaging, arch, process.env),
+    prepackaged: app,
+    publish: 'never',
+  });
+}
+
+async function unpack(
+  packaging: Packaging,
+  arch: Architecture,
+): Promise<{ app: string; executable: string }> {
+  const { product, runtime, outDir } = packaging;
+  if (!runtime.official && arch !== 'x64')
+    throw new Unavailable('the test-only Electron exists only for x64');
+  await runBuilder(packaging, 'dir', arch);
+  const folder = path.join(outDir, arch === 'x64' ? system : `${system}-${arch}`);
+  if (system === 'mac') {
+    const app = path.join(folder, `${product.name}.app`);
+    return { app, executable: path.join(app, 'Contents', 'MacOS', product.name) };
+  }
+  const app = `${folder}-unpacked`;
+  return { app, executable: path.join(app, system === 'win' ? `${product.name}.exe` : commandName(product)) };
+}
+
+async function installer(
+  packaging: Packaging,
+  target: string,
+  arch: Architecture,
+  app: string,
+): Promise<string> {
+  if (target === 'tar.gz') return buildArchive(packaging, app, arch);
+  if (target === 'deb') {
+    if (!findProgram('dpkg-deb')) throw new Unavailable('dpkg-deb is not installed');
+    return buildDeb(packaging, app, arch);
+  }
+  await runBuilder(packaging, target, arch, app);
+  const extension = target === 'nsis' ? 'exe' : target;
+  return path.join(packaging.outDir, `${artifactName(packaging, system, arch)}.${extension}`);
+}
+
+/** Builds the unpacked app for each architecture, and from it each installer. */
+export async function packageApp(options: PackageOptions): Promise<Packaged> {
+  const { targets = [], archs = [hostArch] } = options;
+  const runtime = electronRuntime();
+  const outDir = path.resolve(options.outDir);
+  // A workflow turns a secret that is not set into an empty variable, which electron-builder would use.
+  for (const [name, value] of Object.entries(process.env)) {
+    if (/^(WIN_)?CSC_|^APPLE_/.test(name) && value === '') delete process.env[name];
+  }
+
+  const stage = await mkdtemp(path.join(tmpdir(), 'foyer-package-'));
+  try {
+    const product = await bundle({ outDir: path.join(stage, 'app'), product: options.product });
+    await writeFile(path.join(stage, 'package.json'), '{}');
+    await writeFile(path.join(stage, nsisIncludeName), nsisInclude(product));
+    await mkdir(outDir, { recursive: true });
+    const packaging = { product, runtime, stage, outDir };
+
+    let executable: string | undefined;
+    const installers: string[] = [];
+    const leftOut: string[] = [];
+    for (const arch of archs) {
+      const unpacked = await unpack(packaging, arch).catch((error: unknown) => {
+        leftOut.push(`everything for ${arch}: ${excuse(error)}`);
+      });
+      if (!unpacked) continue;
+      if (!executable || arch === hostArch) executable = unpacked.executable;
+      for (const target of targets) {
+        await withProgress(`Building ${target} for ${arch}`, () =>
+          installer(packaging, target, arch, unpacked.app),
+        ).then(
+          (file) => installers.push(file),
+          (error: unknown) => leftOut.push(`${target} for ${arch}: ${excuse(error)}`),
+        );
+      }
+    }
+    if (!executable) throw new BuildError(`Nothing could be built. Left out ${leftOut.join('; ')}.`);
+    return { product, executable, installers, leftOut };
+  } finally {
+    await rm(stage, { recursive: true, force: true });
+    await rm(path.join(outDir, 'builder-debug.yml'), { force: true });
+  }
+}
