@@ -1,0 +1,58 @@
+import { FoyerError } from '../../shared/errors.ts';
+import type { HttpRequest, Send } from '../ports.ts';
+
+export interface Exchanged {
+  status: number;
+  headers: Record<string, string>;
+  text: string;
+  /** Undefined unless the text parses, whatever the content type says. */
+  json: unknown;
+}
+
+const mostBytes = 1024 * 1024;
+const deadlineSeconds = 30;
+
+function parse(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+export function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** One exchange of the protocol. The deadline covers the body too, so a server that drips cannot hold it. */
+export async function exchange(send: Send, request: HttpRequest): Promise<Exchanged> {
+  const { host } = new URL(request.url);
+  const stop = new AbortController();
+  const timer = setTimeout(() => {
+    const message = `${host} did not answer within ${deadlineSeconds} seconds. Check your connection and try again.`;
+    stop.abort(new FoyerError('timeout', message));
+  }, deadlineSeconds * 1000);
+  const cancel = (): void => stop.abort(request.signal?.reason);
+  if (request.signal?.aborted) cancel();
+  request.signal?.addEventListener('abort', cancel);
+  try {
+    const { status, headers, body } = await send({ ...request, signal: stop.signal });
+    const chunks: Uint8Array[] = [];
+    let size = 0;
+    for await (const chunk of body) {
+      size += chunk.length;
+      if (size > mostBytes) {
+        throw new FoyerError(
+          'too_large',
+          `${host} sent more than 1 MiB where a short answer was due. Check the provider's addresses.`,
+        );
+      }
+      chunks.push(chunk);
+    }
+    const text = new TextDecoder().decode(Buffer.concat(chunks));
+    return { status, headers, text, json: parse(text) };
+  } finally {
+    clearTimeout(timer);
+    request.signal?.removeEventListener('abort', cancel);
+  }
+}

@@ -1,0 +1,11 @@
+/** Makes someone else's words one short line: no line break, control character or change of direction. */
+export function plainText(text: string, most = 200): string {
+  const line = text
+    .slice(0, most * 4)
+    .replace(/[\p{Cc}\p{Zl}\p{Zp}\s]+/gu, ' ')
+    // The two joiners stay: Persian and emoji need them, and they reorder nothing.
+    .replace(/(?![\u200c\u200d])[\p{Cf}\p{Cs}]/gu, '')
+    .trim();
+  const characters = Array.from(line);
+  return characters.length > most || text.length > most * 4 ? `${characters.slice(0, most).join('')}…` : line;
+}
