@@ -97,7 +97,7 @@ onLinux('has an NSIS include that compiles without warnings, and registers and r
   });
   expect(status, stdout + stderr).toBe(0);
   const key = String.raw`SHCTX\Software\Classes\com.acme.desk`;
-  expect(stdout).toContain(`WriteRegStr: "${key}" "URL Protocol"=""`);
-  expect(stdout).toContain(String.raw`"${key}\shell\open\command" ""=""$INSTDIR\Acme Desk.exe" "%1""`);
-  expect(stdout).toContain(`DeleteRegKey: "${key}"`);
+  expect(stdout).toContain(String.raw`WriteRegStr: ${key}\URL Protocol=`);
+  expect(stdout).toContain(String.raw`${key}\shell\open\command\="$INSTDIR\Acme Desk.exe" "%1"`);
+  expect(stdout).toContain(`DeleteRegKey: ${key}`);
 });
