@@ -1,0 +1,53 @@
+import { appendFileSync, mkdirSync, renameSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import type { Log } from '../ports.ts';
+
+/** Bytes in one file. One older file is kept. */
+export const logLimit = 1024 * 1024;
+/** A window that fails calls in a loop must not push everything else out of the log, or wear the disk. */
+export const eventsPerMinute = 120;
+
+/**
+ * One JSON object a line. Events are rare, so each is written at once: nothing is lost in a crash, and no
+ * file or timer is held at rest.
+ */
+export function createLog(dataDir: string): { log: Log; path: string } {
+  const path = join(dataDir, 'logs', 'foyer.log');
+  const counts = new Map<string, number>();
+  let minute = 0;
+  let size: number | undefined;
+
+  function append(line: string): void {
+    if (size === undefined) {
+      mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+      size = statSync(path, { throwIfNoEntry: false })?.size ?? 0;
+    }
+    const bytes = Buffer.byteLength(line);
+    if (size + bytes > logLimit) {
+      renameSync(path, join(dirname(path), 'foyer.old.log'));
+      size = 0;
+    }
+    appendFileSync(path, line, { mode: 0o600 });
+    size += bytes;
+  }
+
+  const log: Log = (event) => {
+    const now = Date.now();
+    if (Math.abs(now - minute) >= 60_000) {
+      minute = now;
+      counts.clear();
+    }
+    const count = (counts.get(event.event) ?? 0) + 1;
+    counts.set(event.event, count);
+    if (count > eventsPerMinute) return;
+    const mark = count === eventsPerMinute ? { restOfMinuteLeftOut: true } : undefined;
+    try {
+      append(`${JSON.stringify({ time: new Date(now).toISOString(), ...event, ...mark })}\n`);
+    } catch {
+      // A full disk must not fail the work that is being logged. The next event looks at the folder anew.
+      size = undefined;
+    }
+  };
+
+  return { log, path };
+}

@@ -1,0 +1,85 @@
+import { net, session, type ClientRequest, type Session } from 'electron';
+import { FoyerError } from '../../shared/errors.ts';
+import type { HttpRequest, Log, Prompt, Send } from '../ports.ts';
+import { cancellation, Exchange, type Surroundings } from './network-exchange.ts';
+import { createProxyLogins } from './network-login.ts';
+
+/** RFC 9110 §9.2.2. */
+const idempotent = new Set(['GET', 'HEAD', 'PUT', 'DELETE']);
+/** Over HTTP/1.1, Chromium makes further requests to a host wait, and does not say so. */
+const connectionsPerHost = 6;
+
+const originOf = (url: string): string => url.slice(0, url.indexOf('/', 'https://'.length) + 1);
+
+function open({ url, method, headers }: HttpRequest, through: Session): ClientRequest | undefined {
+  try {
+    // `omit` keeps out cookies, and the system's own login where a server asks for NTLM or Negotiate.
+    return net.request({
+      url,
+      method,
+      headers,
+      session: through,
+      credentials: 'omit',
+      redirect: 'manual',
+    });
+  } catch {
+    // Electron's message quotes the header, which may be a token.
+    return undefined;
+  }
+}
+
+/** The app's one way to the network. Chromium's stack brings the system's proxy and certificate store. */
+export function createSend({ log, prompt }: { log: Log; prompt: Prompt }): Send {
+  let sessions = 0;
+  const newSession = (): Session => session.fromPartition(`network-${sessions++}`, { cache: false });
+  let shared: Session | undefined;
+
+  // When a connection that it has used before closes with no answer, Chromium sends the request again,
+  // whatever its method. So a request that must not be repeated borrows a session that has no connection.
+  const unconnected: Session[] = [];
+  const running = new Map<Exchange, Session>();
+
+  /** A request that may have waited for this one's connection has not met silence so far. */
+  function excuseWaiting(ended: Exchange): void {
+    const origin = originOf(ended.url);
+    let position = 0;
+    let behind = false;
+    for (const exchange of running.keys()) {
+      if (!exchange.url.startsWith(origin)) continue;
+      if (++position > connectionsPerHost && behind && !exchange.answered) exchange.heard();
+      behind ||= exchange === ended;
+    }
+  }
+
+  const around: Surroundings = {
+    log,
+    findLogin: createProxyLogins(prompt),
+    onEnd(exchange) {
+      if (exchange.answered && running.size > connectionsPerHost) excuseWaiting(exchange);
+      const used = running.get(exchange)!;
+      running.delete(exchange);
+      if (used !== shared) void used.closeAllConnections().then(() => unconnected.push(used));
+    },
+  };
+
+  return async (request) => {
+    if (request.signal?.aborted) throw cancellation(request.signal.reason);
+    if (!/^https?:\/\//i.test(request.url)) {
+      throw new FoyerError('offline', 'Only web addresses can be called. Check the address.');
+    }
+    // A stream cannot be sent twice, so a connection that went stale would fail it.
+    const repeatable =
+      idempotent.has(request.method) && (request.body === undefined || request.body instanceof Uint8Array);
+    const through = repeatable ? (shared ??= newSession()) : (unconnected.pop() ?? newSession());
+    const client = open(request, through);
+    if (!client) {
+      if (!repeatable) unconnected.push(through);
+      const message =
+        "A header of the request cannot be sent. Check the provider's token and header settings.";
+      throw new FoyerError('offline', message);
+    }
+    const exchange = new Exchange(client, request, around);
+    running.set(exchange, through);
+    return exchange.response;
+  };
+}
