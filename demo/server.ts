@@ -68,7 +68,9 @@ export async function startDemo(options: DemoOptions = {}): Promise<Demo> {
     new Port(0),
   ] as const;
   const [front, back, side] = servers;
-  const close = async (): Promise<void> => void (await Promise.all(servers.map((server) => server.close())));
+  const close = async (): Promise<void> => {
+    await Promise.all(servers.map((server) => server.close()));
+  };
   const listen = async (): Promise<void> => {
     for (const server of servers) await server.listen();
   };

@@ -1,0 +1,52 @@
+import { mkdir } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import type { Demo } from '../../demo/server.ts';
+import { launchApp } from './app.ts';
+import { logIn, openBrowser } from './browser.ts';
+import { Desktop } from './desktop.ts';
+import { button, heading, sendRequest } from './window.ts';
+
+export interface UnattendedRun {
+  executable: string;
+  /** Without --providers and --user-data-dir: the run has its own, as its keyring does not outlive it. */
+  args: string[];
+  demo: Pick<Demo, 'issuer' | 'entry'>;
+  /** Where the picture of the window goes. */
+  screenshot: string;
+  schemes?: string[];
+}
+
+/** Does what a person would do after `npm start`, on a virtual display, and prints what the window shows. */
+export async function runUnattended({
+  executable,
+  args,
+  demo,
+  screenshot,
+  schemes,
+}: UnattendedRun): Promise<void> {
+  const desktop = await Desktop.start();
+  try {
+    const browser = await openBrowser(desktop, { origins: [demo.issuer], schemes });
+    const app = await launchApp(desktop, { executable, args, providers: [demo.entry] });
+
+    console.log('Signing in through Chromium, with a password and a one-time code…');
+    await logIn(await browser.catchPage(() => button(app, `Sign in to ${demo.entry.name}`).click()));
+    const outcome = await app.until((state) => state.lastSignIn);
+    if (!outcome.ok) throw new Error(`The sign-in failed: ${outcome.error.message}`);
+    const { profile, grantedScopes } = await app.until((state) => state.accounts[0]);
+    await heading(app, profile.name ?? profile.id).waitFor();
+    console.log(`\nSigned in as ${profile.name} <${profile.email}>\nScopes: ${grantedScopes.join(' ')}`);
+
+    const response = await sendRequest(app, 'me');
+    await response.getByText('200 OK').first().waitFor();
+    console.log(
+      `\nGET ${demo.entry.apis[0]}me: 200 OK\n${await response.locator('pre').first().innerText()}`,
+    );
+
+    await mkdir(dirname(screenshot), { recursive: true });
+    await app.page.screenshot({ path: screenshot });
+    console.log(`\nScreenshot: ${screenshot}`);
+  } finally {
+    await desktop.stop();
+  }
+}
