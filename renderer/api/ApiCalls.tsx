@@ -1,0 +1,159 @@
+import './api.css';
+import { useEffect, useId, useLayoutEffect, useState, useSyncExternalStore, type ReactNode } from 'react';
+import type { Account, SignInOutcome } from '../../shared/views.ts';
+import { Banner } from '../parts/Banner.tsx';
+import { Tabs } from '../parts/Tabs.tsx';
+import { deskOf, resume, send, type Action, type Desk } from './desk.ts';
+import { draftOf, methods, named, takesBody, type Draft } from './draft.ts';
+import { Files } from './Files.tsx';
+import { Pairs } from './Pairs.tsx';
+import { Response } from './Response.tsx';
+
+interface Props {
+  account: Account;
+  lastSignIn: SignInOutcome | null;
+}
+
+function RequestForm({ account, desk }: { account: Account; desk: Desk }): ReactNode {
+  const { draft, call } = useSyncExternalStore(desk.subscribe, desk.get);
+  const [tab, setTab] = useState<'query' | 'headers' | 'body' | 'file'>('query');
+  const hint = useId();
+  const busy = call?.step === 'running';
+  const edit = (change: Partial<Draft>): void => desk.update({ draft: { ...draft, ...change } });
+
+  function start(action: Action): void {
+    if (action.kind === 'upload' && !busy && !takesBody(draft.method)) {
+      edit({ method: action.mode === 'ranges' ? 'PUT' : 'POST' });
+    }
+    void send(desk, account.id, action);
+  }
+
+  const examples = account.examples.length > 0 && (
+    <select
+      className="examples"
+      aria-label="Examples"
+      value={account.examples.findIndex(
+        ({ url, method = 'GET' }) => url === draft.url && method === draft.method,
+      )}
+      onChange={(event) => edit(draftOf(account.examples[Number(event.target.value)]))}
+    >
+      <option value={-1} disabled>
+        Examples
+      </option>
+      {account.examples.map(({ name }, index) => (
+        <option key={index} value={index}>
+          {name}
+        </option>
+      ))}
+    </select>
+  );
+
+  return (
+    <form
+      className="request"
+      aria-label="Request"
+      onSubmit={(event) => {
+        event.preventDefault();
+        start({ kind: 'request' });
+      }}
+    >
+      <div className="request-line">
+        <select
+          aria-label="Method"
+          className="mono"
+          value={draft.method}
+          onChange={(event) => edit({ method: event.target.value })}
+        >
+          {methods.map((method) => (
+            <option key={method}>{method}</option>
+          ))}
+        </select>
+        <input
+          className="mono"
+          aria-label="Path or URL"
+          aria-describedby={hint}
+          placeholder="Path or URL"
+          spellCheck={false}
+          value={draft.url}
+          onChange={(event) => edit({ url: event.target.value })}
+        />
+        <button className="primary" aria-disabled={busy} aria-keyshortcuts="Control+Enter Meta+Enter">
+          Send
+        </button>
+      </div>
+      <p id={hint} className="muted small">
+        Paths start from <bdi>{account.apis[0]}</bdi>
+        {account.apis.length > 1 && <> · also allowed: {account.apis.slice(1).join(', ')}</>}
+      </p>
+      <Tabs
+        label="Parts of the request"
+        look="pills"
+        tabs={[
+          { key: 'query', label: 'Query', count: named(draft.query).length },
+          { key: 'headers', label: 'Headers', count: named(draft.headers).length },
+          { key: 'body', label: 'Body', count: Number(draft.body !== '' && takesBody(draft.method)) },
+          { key: 'file', label: 'File' },
+        ]}
+        selected={tab}
+        onSelect={setTab}
+        aside={examples}
+      >
+        {tab === 'query' && (
+          <Pairs noun="Parameter" pairs={draft.query} onChange={(query) => edit({ query })} />
+        )}
+        {tab === 'headers' && (
+          <Pairs noun="Header" pairs={draft.headers} onChange={(headers) => edit({ headers })} />
+        )}
+        {tab === 'body' && (
+          <div className="field">
+            <textarea
+              className="mono"
+              aria-label="Request body"
+              rows={5}
+              spellCheck={false}
+              value={draft.body}
+              onChange={(event) => edit({ body: event.target.value })}
+            />
+            <p className="muted small">
+              {takesBody(draft.method)
+                ? 'Sent as JSON or plain text, unless you set a Content-Type header.'
+                : `${draft.method} sends no body. Choose another method to send one.`}
+            </p>
+          </div>
+        )}
+        {tab === 'file' && <Files busy={busy} onSend={start} />}
+      </Tabs>
+    </form>
+  );
+}
+
+export function ApiCalls({ account, lastSignIn }: Props): ReactNode {
+  const desk = deskOf(account);
+  const callable = account.apis.length > 0;
+  useLayoutEffect(() => resume(desk, account.id, lastSignIn), [desk, account.id, lastSignIn]);
+  useEffect(() => {
+    function sendByKey(event: KeyboardEvent): void {
+      if (event.key !== 'Enter' || !(event.ctrlKey || event.metaKey) || event.repeat) return;
+      if (!callable || document.querySelector('dialog[open]')) return;
+      event.preventDefault();
+      void send(desk, account.id, { kind: 'request' });
+    }
+    document.addEventListener('keydown', sendByKey);
+    return () => document.removeEventListener('keydown', sendByKey);
+  }, [desk, account.id, callable]);
+
+  if (!callable) {
+    return (
+      <Banner tone="info" title="This account has no API to call">
+        Its token goes only to the addresses that its provider listed at sign-in. Add an API address to the
+        provider, then sign in again.
+      </Banner>
+    );
+  }
+  return (
+    <div className="api">
+      <RequestForm account={account} desk={desk} />
+      <Response account={account} desk={desk} />
+    </div>
+  );
+}

@@ -1,0 +1,158 @@
+import { useLayoutEffect, useRef, useSyncExternalStore, type ReactNode } from 'react';
+import type { Account, StepUp } from '../../shared/views.ts';
+import { Banner } from '../parts/Banner.tsx';
+import { signIn } from '../shell/navigation.ts';
+import { AnswerView } from './AnswerView.tsx';
+import { cancel, send, type Call, type Desk } from './desk.ts';
+import { sizeText } from './figures.ts';
+import { nextPage } from './next-page.ts';
+
+const sendKeys = navigator.userAgent.includes('Macintosh') ? '⌘ Enter' : 'Ctrl+Enter';
+const activities = { request: 'Waiting for the answer', download: 'Downloading', upload: 'Uploading' };
+
+function Running({ call, onCancel }: { call: Call & { step: 'running' }; onCancel: () => void }): ReactNode {
+  const { action, bytes, total } = call;
+  return (
+    <div className="card placeholder">
+      <p className="actions">
+        {bytes === undefined && <span className="spinner" />}
+        {activities[action.kind]}…
+      </p>
+      {bytes !== undefined && (
+        <>
+          <progress
+            aria-label={activities[action.kind]}
+            value={total ? bytes : undefined}
+            max={total || undefined}
+          />
+          <p className="small">
+            {sizeText(bytes)}
+            {total ? ` of ${sizeText(total)}` : ''}
+          </p>
+        </>
+      )}
+      <button onClick={onCancel}>Cancel</button>
+    </div>
+  );
+}
+
+function demands({ scopes, acrValues, maxAge }: StepUp): string {
+  const parts = [
+    scopes?.length ? `the ${scopes.length > 1 ? 'scopes' : 'scope'} ${scopes.join(' ')}` : '',
+    acrValues?.length ? `a stronger sign-in (${acrValues.join(' or ')})` : '',
+    maxAge === undefined ? '' : 'a more recent sign-in',
+  ];
+  return parts.filter(Boolean).join(' and ') || 'a new sign-in';
+}
+
+export function Response({ account, desk }: { account: Account; desk: Desk }): ReactNode {
+  const { draft, call } = useSyncExternalStore(desk.subscribe, desk.get);
+  const { id: accountId, providerId } = account;
+
+  // Its buttons come and go with each step of a call, and must not take the keyboard's place with them.
+  const region = useRef<HTMLElement>(null);
+  useLayoutEffect(() => {
+    const lost = document.activeElement === document.body;
+    if (call?.step === 'ready-again') region.current?.querySelector('button')?.focus();
+    else if (call?.step && lost) region.current?.focus({ preventScroll: true });
+  }, [call?.step]);
+
+  function view(): ReactNode {
+    if (!call) {
+      return (
+        <div className="card placeholder">
+          <p>The answer appears here.</p>
+          <p className="small">
+            <kbd>{sendKeys}</kbd> sends the request.
+          </p>
+        </div>
+      );
+    }
+    const again = (
+      <button
+        className={call.step === 'ready-again' ? 'primary' : undefined}
+        onClick={() => void send(desk, accountId, call.action)}
+      >
+        Send again
+      </button>
+    );
+    switch (call.step) {
+      case 'running':
+        return <Running call={call} onCancel={() => cancel(desk)} />;
+      case 'ready-again':
+        return (
+          <Banner tone="success" actions={again}>
+            You are signed in, and your request is as you left it.
+          </Banner>
+        );
+      case 'failed': {
+        const { code, message } = call.error;
+        if (code === 'cancelled')
+          return (
+            <Banner tone="info" actions={again}>
+              {message}
+            </Banner>
+          );
+        if (code === 'too_large' && call.action.kind === 'request' && draft.method === 'GET') {
+          const download = (
+            <button onClick={() => void send(desk, accountId, { kind: 'download' })}>
+              Download to a file…
+            </button>
+          );
+          return (
+            <Banner tone="error" actions={download}>
+              {message}
+            </Banner>
+          );
+        }
+        const passing = code === 'offline' || code === 'timeout' || code === 'busy';
+        return (
+          <Banner tone="error" actions={passing && again}>
+            {message}
+          </Banner>
+        );
+      }
+      case 'answered': {
+        const { answer, content, url } = call;
+        const json = content.kind === 'json' ? content.parsed : undefined;
+        const next =
+          answer.status < 300 && nextPage({ url, base: account.apis[0], link: answer.headers.link, json });
+        const turnPage = (address: string): void => {
+          desk.update({ draft: { ...draft, method: 'GET', url: address, query: [] } });
+          void send(desk, accountId, { kind: 'request' });
+        };
+        const stepUp = (): void =>
+          signIn({ providerId, accountId, ...answer.stepUp }, { screen: 'api', accountId }, draft);
+        return (
+          <>
+            {answer.stepUp && (
+              <Banner
+                tone="warning"
+                title="The API asks for more"
+                actions={
+                  <button className="primary" onClick={stepUp}>
+                    Sign in to continue
+                  </button>
+                }
+              >
+                This call needs {demands(answer.stepUp)}. Your request is kept meanwhile.
+              </Banner>
+            )}
+            <AnswerView
+              key={call.id}
+              call={call}
+              again={again}
+              onNextPage={next ? () => turnPage(next) : undefined}
+            />
+          </>
+        );
+      }
+    }
+  }
+
+  return (
+    <section ref={region} className="response" aria-label="Response" tabIndex={-1}>
+      {view()}
+    </section>
+  );
+}

@@ -1,0 +1,28 @@
+import './parts/base.css';
+import { flushSync } from 'react-dom';
+import { createRoot } from 'react-dom/client';
+import type { State } from '../shared/views.ts';
+import { App } from './shell/App.tsx';
+import { Fault } from './shell/Fault.tsx';
+import { receiveState } from './shell/navigation.ts';
+
+const root = createRoot(document.getElementById('root') as HTMLElement);
+let drawn = false;
+
+function draw(state: State): void {
+  drawn = true;
+  document.title = state.product.name;
+  flushSync(() => {
+    receiveState(state);
+    root.render(
+      <Fault>
+        <App state={state} />
+      </Fault>,
+    );
+  });
+}
+
+window.foyer.onState(draw);
+void window.foyer.getState().then((state) => {
+  if (!drawn) draw(state);
+});

@@ -1,0 +1,56 @@
+import { useId, type KeyboardEvent, type ReactNode } from 'react';
+
+interface Props<Key extends string> {
+  label: string;
+  tabs: { key: Key; label: string; count?: number }[];
+  selected: Key;
+  onSelect: (key: Key) => void;
+  look?: 'lined' | 'pills';
+  /** Shown at the far end of the tabs' row. */
+  aside?: ReactNode;
+  children: ReactNode;
+}
+
+export function Tabs<Key extends string>(props: Props<Key>): ReactNode {
+  const { label, tabs, selected, onSelect, look = 'lined', aside, children } = props;
+  const id = useId();
+
+  function move(event: KeyboardEvent, from: number): void {
+    const targets: Record<string, number> = { ArrowLeft: from - 1, ArrowRight: from + 1, Home: 0, End: -1 };
+    const target = targets[event.key];
+    const tab = target === undefined ? undefined : tabs.at(target % tabs.length);
+    if (!tab) return;
+    event.preventDefault();
+    document.getElementById(id + tab.key)?.focus();
+    onSelect(tab.key);
+  }
+
+  return (
+    <div className={`tabs ${look}`}>
+      <div className="tabs-row">
+        <div role="tablist" aria-label={label}>
+          {tabs.map((tab, index) => (
+            <button
+              key={tab.key}
+              id={id + tab.key}
+              type="button"
+              role="tab"
+              aria-selected={tab.key === selected}
+              aria-controls={id}
+              tabIndex={tab.key === selected ? 0 : -1}
+              onClick={() => onSelect(tab.key)}
+              onKeyDown={(event) => move(event, index)}
+            >
+              {tab.label}
+              {Boolean(tab.count) && <span className="count">{tab.count}</span>}
+            </button>
+          ))}
+        </div>
+        {aside}
+      </div>
+      <div id={id} role="tabpanel" aria-labelledby={id + selected}>
+        {children}
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,44 @@
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** Some providers put a list or an object into a claim as a string of JSON. */
+export function unpacked(value: unknown): unknown {
+  if (typeof value !== 'string' || !/^\s*[[{]/.test(value)) return value;
+  try {
+    return JSON.parse(value);
+  } catch {
+    return value;
+  }
+}
+
+const kinds = [
+  { label: 'Organisations', pattern: /^(org|organi[sz]ation)(s|_?name|_?info|_?list)?$|^company$/i },
+  { label: 'Groups', pattern: /^(groups?|teams)$/i },
+  { label: 'Roles', pattern: /^roles?$/i },
+];
+
+export interface Membership {
+  label: string;
+  values: unknown[];
+}
+
+/** Organisations, groups and roles, also under a namespace (`https://acme.example/roles`) or one level down. */
+export function memberships(claims: Record<string, unknown>): Membership[] {
+  const top = Object.entries(claims).map(([name, value]): [string, unknown] => [name, unpacked(value)]);
+  const kindOf = (name: string) => kinds.find(({ pattern }) => pattern.test(name.split(/[/:]/).at(-1) ?? ''));
+  const all = top.flatMap((claim) =>
+    !kindOf(claim[0]) && isRecord(claim[1]) ? Object.entries(claim[1]) : [claim],
+  );
+  return kinds.flatMap((kind) => {
+    const values = all
+      .filter(([name]) => kindOf(name) === kind)
+      .flatMap(([, value]) => unpacked(value))
+      .map(unpacked)
+      .filter((value) => value != null && value !== '');
+    return values.length > 0 ? [{ label: kind.label, values: [...new Set(values)] }] : [];
+  });
+}
+
+/** The claims that OpenID Connect and RFC 7519 define as seconds since 1970. */
+export const timeClaims = new Set(['auth_time', 'exp', 'iat', 'nbf', 'updated_at']);

@@ -1,0 +1,68 @@
+import { useRef, useState, type ReactNode } from 'react';
+import type { Input } from '../../shared/contract.ts';
+import type { Finding } from '../../shared/setup.ts';
+import { Icon } from '../parts/Icon.tsx';
+
+type Findings = Finding[] | 'checking' | undefined;
+
+interface Check {
+  findings: Findings;
+  check: (subject: Input<'checkProvider'>) => void;
+  /** Also drops the result of a check that is under way. */
+  forget: () => void;
+}
+
+export function useCheck(): Check {
+  const [findings, setFindings] = useState<Findings>();
+  const newest = useRef(0);
+  return {
+    findings,
+    check(subject) {
+      if (findings === 'checking') return;
+      const mine = ++newest.current;
+      setFindings('checking');
+      void window.foyer.checkProvider(subject).then((result) => {
+        if (mine !== newest.current) return;
+        if (result.ok) setFindings(result.value);
+        else
+          setFindings([
+            { level: result.error.code === 'cancelled' ? 'warning' : 'error', message: result.error.message },
+          ]);
+      });
+    },
+    forget() {
+      newest.current++;
+      setFindings(undefined);
+    },
+  };
+}
+
+const levels = {
+  ok: { tone: 'success', word: 'Passed' },
+  warning: { tone: 'warning', word: 'Warning' },
+  error: { tone: 'error', word: 'Problem' },
+} as const;
+
+export function FindingList({ findings }: { findings: Findings }): ReactNode {
+  return (
+    <div className="findings" role="status">
+      {findings === 'checking' && (
+        <p className="actions muted">
+          <span className="spinner" />
+          Checking…
+        </p>
+      )}
+      {Array.isArray(findings) && (
+        <ul>
+          {findings.map(({ level, message }, index) => (
+            <li key={index} className={levels[level].tone}>
+              <Icon name={levels[level].tone} />
+              <span className="unseen">{levels[level].word}: </span>
+              <span>{message}</span>
+            </li>
+          ))}
+        </ul>
+      )}
+    </div>
+  );
+}

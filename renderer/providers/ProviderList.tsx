@@ -1,0 +1,91 @@
+import type { ReactNode } from 'react';
+import type { Result } from '../../shared/errors.ts';
+import type { Provider, State } from '../../shared/views.ts';
+import { Avatar } from '../parts/Avatar.tsx';
+import { Icon } from '../parts/Icon.tsx';
+import { grantNames, isLegacy } from '../parts/names.ts';
+import { go, tell } from '../shell/navigation.ts';
+import { FindingList, useCheck } from './Check.tsx';
+import { Page } from './Page.tsx';
+
+async function report(call: Promise<Result<void>>, success: string): Promise<void> {
+  const result = await call;
+  if (result.ok) tell({ tone: 'success', text: success });
+  else if (result.error.code !== 'cancelled') tell({ tone: 'error', text: result.error.message });
+}
+
+function Row({ provider }: { provider: Provider }): ReactNode {
+  const { id: providerId, name, grant, editable, redirectUri, usesSecret, caveat } = provider;
+  const { findings, check } = useCheck();
+  return (
+    <li>
+      <Avatar name={name} shape="tile" />
+      <div className="row-text">
+        <bdi className="row-name">{name}</bdi>
+        <span className="muted small">
+          {grantNames[grant]}
+          {!editable && ' · built in'} {isLegacy(grant) && <span className="badge warning">Legacy</span>}
+        </span>
+      </div>
+      <div className="actions">
+        <button aria-label={`Check ${name}`} onClick={() => check({ providerId })}>
+          Check
+        </button>
+        {usesSecret && (
+          <button
+            aria-label={`Replace secret of ${name}`}
+            onClick={() =>
+              void report(window.foyer.setClientSecret({ providerId }), 'The new secret is stored.')
+            }
+          >
+            Replace secret
+          </button>
+        )}
+        {editable && (
+          <>
+            <button aria-label={`Edit ${name}`} onClick={() => go({ screen: 'edit-provider', providerId })}>
+              Edit
+            </button>
+            <button
+              aria-label={`Remove ${name}`}
+              onClick={() => void report(window.foyer.removeProvider({ providerId }), `${name} is removed.`)}
+            >
+              Remove
+            </button>
+          </>
+        )}
+      </div>
+      {redirectUri && (
+        <p className="row-note muted small">
+          Redirect URI <code className="copyable">{redirectUri}</code>
+        </p>
+      )}
+      {caveat && <p className="row-note muted small">{caveat}</p>}
+      <FindingList findings={findings} />
+    </li>
+  );
+}
+
+export function ProviderList({ state }: { state: State }): ReactNode {
+  const add = (
+    <button className="primary" onClick={() => go({ screen: 'add-provider' })}>
+      <Icon name="plus" />
+      Add provider
+    </button>
+  );
+  const back =
+    state.accounts.length === 0 ? { label: 'Back to sign-in', run: () => go({ screen: 'home' }) } : undefined;
+  return (
+    <Page title="Providers" back={back} action={add}>
+      {state.providers.length === 0 ? (
+        <p className="muted">There is no provider yet. Add the service that you sign in with.</p>
+      ) : (
+        <ul className="card rows providers">
+          {state.providers.map((provider) => (
+            <Row key={provider.id} provider={provider} />
+          ))}
+        </ul>
+      )}
+    </Page>
+  );
+}

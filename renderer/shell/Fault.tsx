@@ -1,0 +1,29 @@
+import { Component, type ReactNode } from 'react';
+import { Title } from '../parts/Title.tsx';
+import { go } from './navigation.ts';
+
+/** Stands in for a screen that could not be drawn, which would otherwise leave the window blank. */
+export class Fault extends Component<{ children: ReactNode }, { failed: boolean }> {
+  override state = { failed: false };
+
+  static getDerivedStateFromError(): { failed: boolean } {
+    return { failed: true };
+  }
+
+  override render(): ReactNode {
+    if (!this.state.failed) return this.props.children;
+    const restart = (): void => {
+      go({ screen: 'add-account' });
+      this.setState({ failed: false });
+    };
+    return (
+      <main className="stage">
+        <Title>This screen could not be shown</Title>
+        <p className="muted">Your accounts are unharmed. If it happens again, restart the app.</p>
+        <button className="primary" onClick={restart}>
+          Back to the start
+        </button>
+      </main>
+    );
+  }
+}

@@ -1,0 +1,81 @@
+import { useRef, useState, type ReactNode } from 'react';
+import type { State } from '../../shared/views.ts';
+import { Avatar } from '../parts/Avatar.tsx';
+import { Icon, Mark } from '../parts/Icon.tsx';
+import { accountName } from '../parts/names.ts';
+import { go } from './navigation.ts';
+import type { Place } from './place.ts';
+
+const statusNames = { active: 'Signed in', offline: 'Offline', 'needs-sign-in': 'Needs sign-in' };
+
+export function Sidebar({ state, place }: { state: State; place?: Place }): ReactNode {
+  // Only a narrow window folds the list away.
+  const [unfolded, setUnfolded] = useState(false);
+  const toggle = useRef<HTMLButtonElement>(null);
+
+  const link = (to: Place, current: boolean) => ({
+    'aria-current': current ? ('page' as const) : undefined,
+    onClick(): void {
+      if (unfolded) toggle.current?.focus();
+      setUnfolded(false);
+      go(to);
+    },
+  });
+  const accountId = place && 'accountId' in place ? place.accountId : undefined;
+
+  return (
+    <nav className={unfolded ? 'sidebar unfolded' : 'sidebar'} aria-label="Accounts">
+      <div className="brand">
+        <Mark />
+        <span className="clipped">{state.product.name}</span>
+        <button
+          ref={toggle}
+          className="quiet"
+          aria-expanded={unfolded}
+          onClick={() => setUnfolded(!unfolded)}
+        >
+          <Icon name="menu" />
+          Accounts
+        </button>
+      </div>
+      <ul>
+        {state.accounts.map((account) => (
+          <li key={account.id}>
+            <button
+              className="entry"
+              title={[account.profile.name, account.profile.email].filter(Boolean).join('\n')}
+              {...link(
+                { screen: place?.screen === 'api' ? 'api' : 'profile', accountId: account.id },
+                account.id === accountId,
+              )}
+            >
+              <Avatar name={accountName(account)} picture={account.profile.picture} />
+              <span className="entry-text">
+                <bdi className="clipped entry-name">{accountName(account)}</bdi>
+                <span className="entry-detail">
+                  <bdi className="clipped">{account.providerName}</bdi>
+                  <span className={`status ${account.status}`}>{statusNames[account.status]}</span>
+                </span>
+              </span>
+            </button>
+          </li>
+        ))}
+      </ul>
+      <div className="sidebar-foot">
+        <button className="entry" {...link({ screen: 'add-account' }, place?.screen === 'add-account')}>
+          <Icon name="plus" />
+          Add another account
+        </button>
+        {state.product.allowUserProviders && (
+          <button
+            className="entry"
+            {...link({ screen: 'providers' }, place?.screen.includes('provider') ?? false)}
+          >
+            <Icon name="sliders" />
+            Providers
+          </button>
+        )}
+      </div>
+    </nav>
+  );
+}
