@@ -9,6 +9,8 @@ export interface SystemBrowser {
   context: BrowserContext;
   /** Gives the tab that opens because of `action`. */
   catchPage(action: () => unknown): Promise<Page>;
+  /** Waits for any tab to hold an element, for when one action opens several. */
+  tabShowing(selector: string): Promise<Page>;
   /** Closes every tab that was opened and signs everybody out. */
   reset(): Promise<void>;
   close(): Promise<void>;
@@ -88,6 +90,19 @@ export async function openBrowser(desktop: Desktop, options: BrowserOptions): Pr
       const [page] = await Promise.all([context.waitForEvent('page'), action()]);
       return page;
     },
+    tabShowing: (selector) =>
+      waitFor(`a tab with ${selector}`, async () => {
+        const pages = context.pages();
+        const shown = await Promise.all(
+          pages.map((page) =>
+            page
+              .locator(selector)
+              .isVisible()
+              .catch(() => false),
+          ),
+        );
+        return pages[shown.indexOf(true)];
+      }),
     async reset() {
       await Promise.all(context.pages().flatMap((page) => (page === blank ? [] : page.close())));
       await context.clearCookies();

@@ -30,7 +30,7 @@ interface Shared {
 export const test = base.extend<ForEachTest, Shared>({
   demo: [
     async ({}, provide) => {
-      const demo = await startDemo({ providerIds: ['demo', 'second', 'third', 'fourth'] });
+      const demo = await startDemo({ providerIds: ['demo', 'second', 'third', 'fourth', 'fifth'] });
       await provide(demo);
       await demo.close();
     },
