@@ -58,3 +58,38 @@ export type Prompt = (question: {
   fields: { label: string; kind: 'text' | 'password' | 'multiline' }[];
   signal?: AbortSignal;
 }) => Promise<string[] | undefined>;
+
+/** Records by id, held in memory and saved together. */
+export interface Vault {
+  readonly storage: 'keyring' | 'memory';
+  /** The records that could be read. */
+  readonly records: ReadonlyMap<string, unknown>;
+  set(id: string, record: unknown): void;
+  delete(id: string): void;
+  /** Never fails: after a fault the vault keeps the changes, gives a notice and tries again. */
+  save(): Promise<void>;
+}
+
+/** What the browser's tab says after a loopback callback. */
+export type CallbackPage =
+  { kind: 'signed-in' | 'signed-out' | 'continued' | 'unexpected' } | { kind: 'failed'; message: string };
+
+export interface Listener {
+  /** With the port filled in. */
+  redirectUri: string;
+  /** Takes no new request; one under way is still answered. */
+  close(): void;
+}
+
+/** The way to the person's browser, and the two ways back. */
+export interface Browser {
+  open(url: URL): Promise<void>;
+  copy(text: string): Promise<void>;
+  /** Sees to it that links of this scheme reach the app, or fails with the reason. */
+  claimScheme(scheme: string): Promise<void>;
+  listen(options: {
+    redirectUri: string;
+    fragment: boolean;
+    onCallback: (parameters: URLSearchParams) => Promise<CallbackPage>;
+  }): Promise<Listener>;
+}

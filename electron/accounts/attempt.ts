@@ -1,0 +1,344 @@
+import { randomUUID } from 'node:crypto';
+import type { Input } from '../../shared/contract.ts';
+import { FoyerError, toFailure, type Result } from '../../shared/errors.ts';
+import type { Pending } from '../../shared/views.ts';
+import type { AuthorizationRequest, Wishes } from '../oauth/authorization.ts';
+import type { Client, TokenAnswer } from '../oauth/connection.ts';
+import type { DeviceRequest } from '../oauth/device.ts';
+import type { SigningKeys } from '../oauth/id-token.ts';
+import { targetOf } from '../oauth/link.ts';
+import { refusedWith } from '../oauth/refusal.ts';
+import type { CallbackPage, Listener } from '../ports.ts';
+import type { ProviderSettings } from '../providers/settings.ts';
+import { admit } from './admission.ts';
+import type { ClientSecrets } from './client-secrets.ts';
+import type { AttemptRecord } from './records.ts';
+import { isLoopbackRedirect, openReturnRoute, refuseMixUp } from './return-route.ts';
+import type { Roster } from './roster.ts';
+import { clientFor, connectionOf, loadProtocol, type Surroundings } from './surroundings.ts';
+import { wishesFor } from './wishes.ts';
+
+export const attemptLifetime = 15 * 60_000;
+
+export interface AttemptParts {
+  world: Surroundings;
+  roster: Roster;
+  secrets: ClientSecrets;
+  /** Called when the account is stored, and again if its profile then contradicts it. */
+  concluded: (attempt: Attempt, result: Result<string>) => void;
+}
+
+/** After a switch to the device flow the browser's request stays good, and the first answer wins. */
+interface Waiting {
+  name: 'waiting';
+  client: Client;
+  expiresAt: number;
+  browser?: AuthorizationRequest;
+  device?: DeviceRequest;
+}
+
+type Step = Waiting | { name: 'preparing' | 'finishing' | 'committed' | 'ended' };
+
+const needsInteraction = [
+  'login_required',
+  'interaction_required',
+  'consent_required',
+  'account_selection_required',
+];
+
+/** One sign-in, from the click to its end. */
+export class Attempt {
+  readonly input: Input<'signIn'>;
+  /** The account's id. */
+  readonly result: Promise<Result<string>>;
+  readonly #parts: AttemptParts;
+  readonly #world: Surroundings;
+  readonly #id: string;
+  readonly #abort = new AbortController();
+  #settle: (result: Result<string>) => void = () => undefined;
+  #step: Step = { name: 'preparing' };
+  #stopTimer?: () => void;
+  #stopPolling?: AbortController;
+  #listener?: Listener;
+  #keys?: Promise<SigningKeys | undefined>;
+
+  constructor(parts: AttemptParts, input: Input<'signIn'>, id: string = randomUUID()) {
+    this.#parts = parts;
+    this.#world = parts.world;
+    this.#id = id;
+    this.input = input;
+    this.result = new Promise((resolve) => (this.#settle = resolve));
+  }
+
+  get isFinishing(): boolean {
+    return this.#step.name === 'finishing' || this.#step.name === 'committed';
+  }
+
+  view(): Pending {
+    const step = this.#step;
+    const who = { providerId: this.input.providerId, accountId: this.input.accountId };
+    if (step.name !== 'waiting')
+      return { ...who, step: step.name === 'preparing' ? 'preparing' : 'finishing' };
+    const { device, expiresAt, client } = step;
+    if (!device) return { ...who, step: 'browser', expiresAt, deviceFlowAvailable: offersDeviceFlow(client) };
+    return {
+      ...who,
+      step: 'device',
+      expiresAt,
+      userCode: device.userCode,
+      verificationUri: device.page.href,
+      verificationUriComplete: device.pageWithCode?.href,
+    };
+  }
+
+  start(settings: ProviderSettings): void {
+    this.#begin(settings).catch((error: unknown) => this.fail(error));
+  }
+
+  resume({ connection, request }: AttemptRecord): void {
+    const client = { ...clientFor(this.#world, connection), signal: this.#abort.signal };
+    this.#wait({ client, browser: request, expiresAt: request.startedAt + attemptLifetime });
+  }
+
+  /** Does nothing once the account is being stored. */
+  fail(error: unknown): void {
+    if (this.#step.name !== 'committed') this.#end(error);
+  }
+
+  /** Undefined, with nothing changed, unless the callback is this attempt's own. */
+  receive(target: string, parameters: URLSearchParams): Promise<CallbackPage> | undefined {
+    const step = this.#step;
+    if (step.name !== 'waiting' || !step.browser) return undefined;
+    const request = step.browser;
+    if (parameters.get('state') !== request.state || target !== targetOf(request.redirectUri))
+      return undefined;
+    // Timers stand still while the computer sleeps.
+    if (this.#world.clock.now() >= Math.min(step.expiresAt, request.startedAt + attemptLifetime)) {
+      if (!step.device) this.fail(lapsed());
+      return undefined;
+    }
+    this.#enter({ name: 'finishing' });
+    return this.#answerBrowser(step.client, request, parameters)
+      .catch((error: unknown) => this.fail(error))
+      .then(async (continued): Promise<CallbackPage> => {
+        if (continued) return { kind: 'continued' };
+        const result = await this.result;
+        return result.ok ? { kind: 'signed-in' } : { kind: 'failed', message: result.error.message };
+      });
+  }
+
+  /** The page at which the person goes on. */
+  async page(): Promise<URL> {
+    const { client, browser, device } = this.#waiting();
+    if (device) return device.pageWithCode ?? device.page;
+    if (browser) return (await loadProtocol()).authorizationUrl(client, browser);
+    throw notWaiting();
+  }
+
+  async switchToDeviceFlow(): Promise<void> {
+    const { client, device } = this.#waiting();
+    if (device) return;
+    if (!offersDeviceFlow(client)) {
+      throw new FoyerError(
+        'not_allowed',
+        `${client.settings.name} has no device flow. Go on in the browser.`,
+      );
+    }
+    await this.#useDevice(client);
+  }
+
+  async #begin(settings: ProviderSettings): Promise<void> {
+    const protocol = await loadProtocol();
+    const world = this.#world;
+    const { signal } = this.#abort;
+    const server = await protocol.discover(settings, world.send, signal);
+    const secret = await this.#parts.secrets.find({ settings, server }, signal);
+    const implicit = settings.grant.startsWith('implicit');
+    const dpopKey =
+      !implicit && (settings.dpop || server.requiresDpop) ? await protocol.generateDpopKey() : undefined;
+    const client = { ...clientFor(world, { settings, server, secret, dpopKey }), signal };
+    const wishes = this.#wishes(client, this.input);
+    const log = (route: 'scheme' | 'loopback' | 'device' | 'service') =>
+      world.log({ event: 'sign-in-started', providerId: settings.id, route });
+
+    if (settings.grant === 'client_credentials') {
+      log('service');
+      return this.#admit(
+        client,
+        wishes,
+        await protocol.clientCredentialsGrant(client, wishes),
+        world.clock.now(),
+      );
+    }
+    if (protocol.expectsIdToken(client, wishes))
+      this.#keys = protocol.fetchKeys(client).catch(() => undefined);
+    if (settings.grant === 'device' || this.input.device) {
+      log('device');
+      return this.#useDevice(client);
+    }
+    if (implicit) protocol.requireValidation(client);
+    await refuseMixUp(world, client, signal);
+    const listener = await openReturnRoute(world, client, async (parameters) => {
+      return (await this.receive(targetOf(listener.redirectUri), parameters)) ?? { kind: 'unexpected' };
+    });
+    this.#listener = listener;
+    if (signal.aborted) return listener.close();
+    log(isLoopbackRedirect(listener.redirectUri) ? 'loopback' : 'scheme');
+    await this.#useBrowser(client, wishes, listener.redirectUri);
+  }
+
+  #wishes(client: Client, input: Input<'signIn'>): Wishes {
+    const { roster } = this.#parts;
+    const account = roster.find(input.accountId)?.record;
+    const another = !account && roster.all().some((each) => each.client.settings.id === client.settings.id);
+    return wishesFor(client, input, { account, another });
+  }
+
+  async #useBrowser(client: Client, wishes: Wishes, redirectUri: string): Promise<void> {
+    const { authorizationRequest, authorizationUrl } = await loadProtocol();
+    const { vault, browser, notices } = this.#world;
+    const request = authorizationRequest(client, wishes, redirectUri);
+    const url = await authorizationUrl(client, request);
+    this.#abort.signal.throwIfAborted();
+    // A listener ends with the app, so only a link can finish an attempt after a restart.
+    if (!isLoopbackRedirect(redirectUri)) {
+      const connection = connectionOf(client);
+      const record: AttemptRecord = { kind: 'attempt', id: this.#id, input: this.input, connection, request };
+      vault.set(record.id, record);
+      await vault.save();
+    }
+    this.#wait({ client, browser: request, expiresAt: request.startedAt + attemptLifetime });
+    // The attempt goes on: the person can still copy the link or use the device flow.
+    await browser
+      .open(url)
+      .catch((error: unknown) => notices.show('browser_failed', toFailure(error).message));
+  }
+
+  /** True if a silent renewal has given way to the ordinary sign-in. */
+  async #answerBrowser(
+    client: Client,
+    request: AuthorizationRequest,
+    parameters: URLSearchParams,
+  ): Promise<boolean> {
+    const protocol = await loadProtocol();
+    try {
+      const callback = await protocol.checkCallback(client, request, parameters);
+      const answer = await (client.settings.grant === 'code'
+        ? protocol.exchangeCode(client, request, callback)
+        : protocol.readImplicitAnswer(client, callback));
+      await this.#admit(client, request, answer, request.startedAt, request);
+      return false;
+    } catch (error) {
+      const silent = this.input.renew && request.prompt === 'none';
+      if (!silent || !refusedWith(error, ...needsInteraction)) throw error;
+      const wishes = this.#wishes(client, { ...this.input, renew: false });
+      if (wishes.prompt === 'none') throw error;
+      await this.#useBrowser(client, wishes, request.redirectUri);
+      return true;
+    }
+  }
+
+  async #useDevice(client: Client): Promise<void> {
+    const { requestDeviceCode, pollForTokens } = await loadProtocol();
+    const before = this.#step;
+    const wishes = this.#wishes(client, this.input);
+    const startedAt = this.#world.clock.now();
+    const device = await requestDeviceCode(client, wishes);
+    if (this.#step !== before) return;
+    const browser = before.name === 'waiting' ? before.browser : undefined;
+    this.#wait({ client, browser, device, expiresAt: device.expiresAt });
+
+    const { signal } = (this.#stopPolling = new AbortController());
+    const finish = (answer: TokenAnswer) => {
+      if (signal.aborted) return undefined;
+      this.#enter({ name: 'finishing' });
+      return this.#admit(client, wishes, answer, startedAt);
+    };
+    const giveUp = (error: unknown) => {
+      if (!signal.aborted) throw error;
+    };
+    pollForTokens({ ...client, signal }, device)
+      .then(finish, giveUp)
+      .catch((error: unknown) => this.fail(error));
+  }
+
+  async #admit(
+    client: Client,
+    wishes: Wishes,
+    answer: TokenAnswer,
+    startedAt: number,
+    request?: AuthorizationRequest,
+  ): Promise<void> {
+    const expected = { startedAt, nonce: request?.nonce, keys: this.#keys };
+    const arrival = {
+      client,
+      wishes,
+      answer,
+      expected,
+      redirectUri: request?.redirectUri,
+      accountId: this.input.accountId,
+    };
+    try {
+      const accountId = await admit(this.#world, this.#parts.roster, arrival, {
+        commit: () => {
+          this.#enter({ name: 'committed' });
+          // In the same write as the account, so that a crash leaves one or the other.
+          this.#release();
+        },
+        stored: (id) => this.#parts.concluded(this, { ok: true, value: id }),
+      });
+      this.#step = { name: 'ended' };
+      this.#settle({ ok: true, value: accountId });
+    } catch (error) {
+      this.#end(error);
+    }
+  }
+
+  #waiting(): Waiting {
+    if (this.#step.name === 'waiting') return this.#step;
+    throw notWaiting();
+  }
+
+  #wait(waiting: Omit<Waiting, 'name'>): void {
+    const { clock } = this.#world;
+    this.#enter({ name: 'waiting', ...waiting });
+    this.#stopTimer = clock.after(waiting.expiresAt - clock.now(), () => this.fail(lapsed()));
+  }
+
+  #enter(step: Step): void {
+    this.#abort.signal.throwIfAborted();
+    this.#stopTimer?.();
+    this.#stopPolling?.abort();
+    this.#step = step;
+    this.#world.changed();
+  }
+
+  #release(): void {
+    this.#listener?.close();
+    this.#world.vault.delete(this.#id);
+  }
+
+  #end(error: unknown): void {
+    if (this.#step.name === 'ended') return;
+    this.#enter({ name: 'ended' });
+    this.#abort.abort();
+    this.#release();
+    // The next sign-in then asks for it again.
+    if (refusedWith(error, 'invalid_client')) void this.#parts.secrets.forget(this.input.providerId);
+    const result = { ok: false, error: toFailure(error) } as const;
+    this.#parts.concluded(this, result);
+    void this.#world.vault.save().then(() => this.#settle(result));
+  }
+}
+
+function offersDeviceFlow({ settings, server }: Client): boolean {
+  return settings.grant === 'code' && server.endpoints.device !== undefined;
+}
+
+function lapsed(): FoyerError {
+  return new FoyerError('timeout', 'The sign-in was not finished in time. Start it again.');
+}
+
+export function notWaiting(): FoyerError {
+  return new FoyerError('invalid_input', 'No sign-in is waiting. Start one first.');
+}

@@ -1,0 +1,52 @@
+import { targetOf } from '../oauth/link.ts';
+import type { CallbackPage, Listener } from '../ports.ts';
+import { attemptLifetime } from './attempt.ts';
+import type { AccountRecord } from './records.ts';
+import { openReturnRoute } from './return-route.ts';
+import { loadProtocol, type Surroundings } from './surroundings.ts';
+
+/** RP-initiated logout. The account is gone by then, so the way back only brings the window forward. */
+export class BrowserSignOut {
+  readonly #world: Surroundings;
+  #awaited?: { state: string; name: string; listener: Listener; stopTimer: () => void };
+
+  constructor(world: Surroundings) {
+    this.#world = world;
+  }
+
+  async start({ connection, tokens }: AccountRecord): Promise<void> {
+    const endpoint = connection.server.endpoints.endSession;
+    if (!endpoint || connection.settings.grant === 'client_credentials') return;
+    const { endSessionUrl, randomState } = await loadProtocol();
+    this.stop();
+    const listener = await openReturnRoute(this.#world, connection, (parameters) =>
+      Promise.resolve(this.receive(targetOf(listener.redirectUri), parameters) ?? { kind: 'unexpected' }),
+    );
+    const state = randomState();
+    this.stop();
+    const stopTimer = this.#world.clock.after(attemptLifetime, () => this.stop());
+    this.#awaited = { state, name: connection.settings.name, listener, stopTimer };
+    const request = { idToken: tokens.idToken, redirectUri: listener.redirectUri, state };
+    await this.#world.browser.open(endSessionUrl(connection, endpoint, request));
+  }
+
+  receive(target: string, parameters: URLSearchParams): CallbackPage | undefined {
+    const awaited = this.#awaited;
+    if (!awaited || parameters.get('state') !== awaited.state) return undefined;
+    if (target !== targetOf(awaited.listener.redirectUri)) return undefined;
+    this.stop();
+    this.#world.notices.show(
+      'signed_out_in_browser',
+      `You are back from signing out of ${awaited.name} in the browser.`,
+    );
+    this.#world.comeForward();
+    return { kind: 'signed-out' };
+  }
+
+  /** Frees the port, which a sign-in may need. */
+  stop(): void {
+    this.#awaited?.stopTimer();
+    this.#awaited?.listener.close();
+    this.#awaited = undefined;
+  }
+}

@@ -1,0 +1,74 @@
+// What the vault holds. These are stored formats: a new field is optional, and any other change needs a
+// new vault version with a migration.
+import type { Input } from '../../shared/contract.ts';
+import type { AuthorizationRequest } from '../oauth/authorization.ts';
+import type { Claims, Person } from '../oauth/claims.ts';
+import type { Connection, Tokens } from '../oauth/connection.ts';
+import type { Vault } from '../ports.ts';
+
+export interface AccountRecord {
+  kind: 'account';
+  id: string;
+  connection: Connection;
+  tokens: Tokens;
+  /** The provider has ended the session. The tokens stay, for sign-out. */
+  rejected?: boolean;
+  /** Equal for the same person at the same server. Absent where the provider does not say who signed in. */
+  identity?: string;
+  /** The verified ID token's `sub`. */
+  subject?: string;
+  /** The claims that came with the tokens, which a fresh profile is laid over. */
+  tokenClaims: Claims;
+  person: Person;
+  /** Asked for on top of the provider's own scopes. */
+  extraScopes: string[];
+  grantedScopes: string[];
+  authenticatedAt: number;
+  /** The one that the sign-in used, with its port. */
+  redirectUri?: string;
+}
+
+export interface AttemptRecord {
+  kind: 'attempt';
+  id: string;
+  input: Input<'signIn'>;
+  connection: Connection;
+  request: AuthorizationRequest;
+}
+
+/** Tokens of a signed-out account that the provider has yet to be told about. */
+export interface RevocationRecord {
+  kind: 'revocation';
+  id: string;
+  connection: Connection;
+  tokens: Tokens;
+  identity?: string;
+}
+
+export interface SecretRecord {
+  kind: 'secret';
+  id: string;
+  providerId: string;
+  clientId: string;
+  tokenEndpoint: string;
+  secret: string;
+}
+
+type StoredRecord = AccountRecord | AttemptRecord | RevocationRecord | SecretRecord;
+
+/** A record of a kind that a later release added is passed over, and stays in the vault. */
+export function recordsOf<Kind extends StoredRecord['kind']>(
+  vault: Vault,
+  kind: Kind,
+): Extract<StoredRecord, { kind: Kind }>[] {
+  return [...vault.records.values()].filter(
+    (record): record is Extract<StoredRecord, { kind: Kind }> => (record as StoredRecord).kind === kind,
+  );
+}
+
+export function requestedScopes({
+  connection,
+  extraScopes,
+}: Pick<AccountRecord, 'connection' | 'extraScopes'>): string[] {
+  return [...new Set([...connection.settings.scopes, ...extraScopes])];
+}

@@ -1,0 +1,43 @@
+import { createHash } from 'node:crypto';
+import { avatarPicture } from '../../shared/pictures.ts';
+import type { Account } from '../../shared/views.ts';
+import { missingScopes } from '../oauth/scopes.ts';
+import { requestedScopes } from './records.ts';
+import { canRefresh } from './refresh.ts';
+import type { Session } from './session.ts';
+
+const fingerprint = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, 12);
+
+/** All that the window learns of an account. Each field is named, so a new stored one stays out. */
+export function accountView(session: Session): Account {
+  const { record } = session;
+  const { settings, server } = record.connection;
+  const { person, tokens } = record;
+  const trouble = session.trouble();
+  return {
+    id: record.id,
+    providerId: settings.id,
+    providerName: settings.name,
+    status: trouble?.status ?? 'active',
+    statusMessage: trouble?.message,
+    profile: {
+      id: person.id ?? record.id,
+      name: person.name,
+      email: person.email,
+      emailVerified: person.emailVerified,
+      picture: person.picture && avatarPicture(record.id, fingerprint(person.picture)),
+      claims: person.claims,
+    },
+    grantedScopes: record.grantedScopes,
+    missingScopes: missingScopes(settings, requestedScopes(record), record.grantedScopes),
+    grant: settings.grant,
+    apis: settings.apis,
+    examples: settings.examples ?? [],
+    authenticatedAt: record.authenticatedAt,
+    tokenExpiresAt: tokens.expiresAt,
+    refreshable: canRefresh(record),
+    dpop: tokens.type === 'dpop',
+    browserSignOut: server.endpoints.endSession !== undefined && settings.grant !== 'client_credentials',
+    caveat: settings.caveat,
+  };
+}

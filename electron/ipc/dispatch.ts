@@ -1,0 +1,42 @@
+import * as v from 'valibot';
+import { calls, type CallName, type Input, type Output } from '../../shared/contract.ts';
+import { FoyerError, toFailure, type Result } from '../../shared/errors.ts';
+import type { Log } from '../ports.ts';
+
+export type Handlers = { [Name in CallName]: (input: Input<Name>) => Promise<Output<Name>> };
+
+function parse<Name extends CallName>(name: Name, input: unknown): Input<Name> {
+  const parsed = v.safeParse<v.GenericSchema>(calls[name].input, input, { abortEarly: true });
+  if (parsed.success) return parsed.output as Input<Name>;
+  const [issue] = parsed.issues;
+  const place = v.getDotPath(issue)?.slice(0, 100) ?? 'the input';
+  if (issue.type === 'max_length' || issue.type === 'max_entries') {
+    throw new FoyerError('too_large', `${name}: ${place} is too long; its length must be ${issue.expected}.`);
+  }
+  const wanted = issue.expected === 'never' ? 'is not a known field' : 'is missing or of the wrong form';
+  throw new FoyerError('invalid_input', `${name}: ${place} ${wanted}. Correct the call and send it again.`);
+}
+
+/** The kind of a fault and where it arose. Its message is left out, since it could quote a secret. */
+export function logFault(log: Log, error: unknown): void {
+  const { name = 'unknown', stack = '', message = '' } = error instanceof Error ? error : {};
+  const at = /[\w.-]+\.c?js:\d+:\d+/.exec(stack.slice(stack.indexOf(message) + message.length))?.[0];
+  log({ event: 'fault', kind: name, at: at ?? 'unknown' });
+}
+
+/** Never fails: every error crosses the bridge as a code and checked words. */
+export async function dispatch<Name extends CallName>(
+  handlers: Handlers,
+  log: Log,
+  name: Name,
+  input: unknown,
+): Promise<Result<Output<Name>>> {
+  try {
+    return { ok: true, value: await handlers[name](parse(name, input)) };
+  } catch (error) {
+    const failure = toFailure(error);
+    if (!(error instanceof FoyerError)) logFault(log, error);
+    if (failure.code !== 'cancelled') log({ event: 'call-failed', call: name, code: failure.code });
+    return { ok: false, error: failure };
+  }
+}

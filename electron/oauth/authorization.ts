@@ -1,0 +1,140 @@
+import { randomInt } from 'node:crypto';
+import * as oauth from 'oauth4webapi';
+import { FoyerError } from '../../shared/errors.ts';
+import { checkAddress, isLocal } from '../providers/address.ts';
+import type { Client, Connection } from './connection.ts';
+import { dpopThumbprint } from './dpop.ts';
+import { callEndpoint } from './endpoint.ts';
+import { asText } from './json.ts';
+import { invalidResponse } from './refusal.ts';
+import { joinScopes } from './scopes.ts';
+
+/** What one sign-in asks of the provider. A stored format. */
+export interface Wishes {
+  scopes: string[];
+  prompt?: string;
+  loginHint?: string;
+  maxAge?: number;
+  acrValues?: string[];
+}
+
+/** One trip through the browser. A stored format. */
+export interface AuthorizationRequest extends Wishes {
+  redirectUri: string;
+  state: string;
+  nonce: string;
+  verifier: string;
+  startedAt: number;
+}
+
+const alphabet = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789';
+
+/** 190 bits in the one form that every known provider takes: 22 to 32 letters and digits. */
+export function randomState(): string {
+  return Array.from({ length: 32 }, () => alphabet.charAt(randomInt(alphabet.length))).join('');
+}
+
+export function authorizationRequest(
+  client: Client,
+  wishes: Wishes,
+  redirectUri: string,
+): AuthorizationRequest {
+  return {
+    ...wishes,
+    redirectUri,
+    state: randomState(),
+    nonce: randomState(),
+    verifier: oauth.generateRandomCodeVerifier(),
+    startedAt: client.clock.now(),
+  };
+}
+
+export function resourceParameters({ settings }: Connection): [string, string][] {
+  return (settings.resource ?? []).map((resource) => ['resource', resource]);
+}
+
+/** The parameters that the browser, device and client-credentials requests share. */
+export function wishParameters(connection: Connection, wishes: Wishes): URLSearchParams {
+  const { settings } = connection;
+  const parameters = new URLSearchParams([
+    ...Object.entries(settings.params ?? {}),
+    ...resourceParameters(connection),
+  ]);
+  const values = {
+    scope: joinScopes(settings, wishes.scopes),
+    prompt: wishes.prompt,
+    login_hint: wishes.loginHint,
+    max_age: wishes.maxAge?.toString(),
+    acr_values: wishes.acrValues?.join(' '),
+  };
+  for (const [name, value] of Object.entries(values)) if (value) parameters.set(name, value);
+  return parameters;
+}
+
+async function parametersOf(client: Client, request: AuthorizationRequest): Promise<URLSearchParams> {
+  const { settings, dpopKey } = client;
+  const parameters = wishParameters(client, request);
+  parameters.set('client_id', settings.clientId);
+  parameters.set('redirect_uri', request.redirectUri);
+  parameters.set('state', request.state);
+  if (request.scopes.includes('openid')) parameters.set('nonce', request.nonce);
+  if (settings.responseMode) parameters.set('response_mode', settings.responseMode);
+
+  if (settings.grant === 'implicit_id_token') {
+    parameters.set('response_type', 'id_token');
+  } else if (settings.grant === 'implicit') {
+    parameters.set('response_type', expectsIdToken(client, request) ? 'id_token token' : 'token');
+  } else {
+    parameters.set('response_type', 'code');
+    parameters.set('code_challenge', await oauth.calculatePKCECodeChallenge(request.verifier));
+    parameters.set('code_challenge_method', 'S256');
+    if (dpopKey) parameters.set('dpop_jkt', await dpopThumbprint(dpopKey));
+  }
+  return parameters;
+}
+
+/** With no issuer and keys to check it against, an ID token is ignored. */
+export function expectsIdToken({ server }: Connection, { scopes }: Wishes): boolean {
+  return scopes.includes('openid') && server.issuer !== undefined && server.endpoints.jwks !== undefined;
+}
+
+export function requireEndpoint(
+  { settings, server }: Connection,
+  name: 'authorization' | 'token' | 'device' | 'pushedAuthorization' | 'jwks',
+): string {
+  const address = server.endpoints[name];
+  if (address !== undefined) return address;
+  throw new FoyerError(
+    'provider_error',
+    `${settings.name} names no ${name} endpoint, and this sign-in needs one. Set endpoints.${name} for "${settings.id}", or choose another kind of sign-in.`,
+  );
+}
+
+async function push(client: Client, parameters: URLSearchParams): Promise<URLSearchParams> {
+  requireEndpoint(client, 'pushedAuthorization');
+  const fields = await callEndpoint(
+    client,
+    (start, options) => oauth.pushedAuthorizationRequest(...start, parameters, options),
+    { proof: true },
+  );
+  const requestUri = asText(fields.request_uri);
+  if (!requestUri) throw invalidResponse(client.settings.name, 'it has no "request_uri"');
+  return new URLSearchParams({ client_id: client.settings.clientId, request_uri: requestUri });
+}
+
+/** The page to open. A pushed request serves once and lapses soon (RFC 9126 §4), so each call pushes anew. */
+export async function authorizationUrl(client: Client, request: AuthorizationRequest): Promise<URL> {
+  const { settings, server } = client;
+  let url = new URL(requireEndpoint(client, 'authorization'));
+  const plain = await parametersOf(client, request);
+  const parameters = settings.par || server.requiresPar ? await push(client, plain) : plain;
+  for (const name of parameters.keys()) url.searchParams.delete(name);
+  for (const [name, value] of parameters) url.searchParams.append(name, value);
+
+  if (settings.loginPage) {
+    const inner = url.href;
+    url = new URL(settings.loginPage.url);
+    url.searchParams.set(settings.loginPage.param, inner);
+  }
+  return checkAddress(url.href, isLocal(settings), `${settings.name}'s sign-in page`);
+}

@@ -1,0 +1,77 @@
+import { createHmac, timingSafeEqual } from 'node:crypto';
+import * as oauth from 'oauth4webapi';
+import type { AuthorizationRequest } from './authorization.ts';
+import type { Client } from './connection.ts';
+import { checked, parties } from './endpoint.ts';
+import { isTenantIssuer } from './id-token.ts';
+import { findRefusal, invalidResponse, quotable } from './refusal.ts';
+
+/** Only `checkCallback` makes one, and the grants take nothing else. */
+export interface CheckedCallback {
+  /** Marked by oauth4webapi, whose code exchange refuses any other object. */
+  readonly validated: URLSearchParams;
+  readonly fields: Record<string, string>;
+}
+
+/** RFC 9207. With no issuer configured, it must at least be one of the provider's own origins. */
+function isOwnIssuer(client: Client, iss: string): boolean {
+  const { issuer, endpoints } = client.server;
+  if (issuer !== undefined) return iss === issuer || isTenantIssuer(client, iss);
+  const origins = [endpoints.authorization, endpoints.token].map((url) => url && new URL(url).origin);
+  return URL.canParse(iss) && origins.includes(new URL(iss).origin);
+}
+
+function hasValidHmac(parameters: URLSearchParams, secret: string): boolean {
+  const signed = new URLSearchParams(parameters);
+  signed.delete('hmac');
+  signed.delete('signature');
+  signed.sort();
+  const expected = createHmac('sha256', secret).update(signed.toString().replaceAll('+', '%20')).digest();
+  const given = Buffer.from(parameters.get('hmac') ?? '', 'hex');
+  return given.length === expected.length && timingSafeEqual(given, expected);
+}
+
+export async function checkCallback(
+  client: Client,
+  request: AuthorizationRequest,
+  parameters: URLSearchParams,
+): Promise<CheckedCallback> {
+  const { settings, server } = client;
+  const refuse = (fault: string) => invalidResponse(settings.name, fault);
+  const fields = Object.fromEntries(parameters);
+  if (Object.keys(fields).length !== parameters.size) throw refuse('it repeats a parameter');
+
+  // Before the error too: an error from another server must not pass as this one's (RFC 9207 §2.4).
+  const { iss } = fields;
+  if (iss !== undefined && !isOwnIssuer(client, iss)) {
+    const expected = server.issuer ?? 'the origin of its endpoints';
+    throw refuse(`its "iss" is ${quotable(iss)}, but the provider's issuer is ${expected}`);
+  }
+  // An ID token names the issuer itself, so servers leave `iss` out beside one.
+  const implicitIdToken = settings.grant !== 'code' && fields.id_token !== undefined;
+  if (iss === undefined && server.sendsIss && !implicitIdToken) throw refuse('it has no "iss"');
+
+  const refusal = findRefusal(settings.name, fields, [fields.code ?? '', fields.access_token ?? '']);
+  if (refusal) throw refusal;
+
+  for (const [name, value] of Object.entries(settings.callbackParams ?? {})) {
+    if (fields[name] !== value) throw refuse(`its "${name}" is not ${value}`);
+  }
+  if (settings.callbackHmac && !(client.secret && hasValidHmac(parameters, client.secret))) {
+    throw refuse('its "hmac" does not match the client secret');
+  }
+
+  const [as, identity] = parties(client);
+  const expecting = {
+    ...as,
+    issuer: iss ?? as.issuer,
+    authorization_response_iss_parameter_supported: false,
+  };
+  const core = new URLSearchParams(
+    [...parameters].filter(([name]) => ['code', 'state', 'iss'].includes(name)),
+  );
+  const validated = await checked(client, () =>
+    oauth.validateAuthResponse(expecting, identity, core, request.state),
+  );
+  return { validated, fields };
+}

@@ -1,0 +1,173 @@
+import * as oauth from 'oauth4webapi';
+import { FoyerError } from '../../shared/errors.ts';
+import { exchange, type Exchanged } from '../providers/exchange.ts';
+import { clientAuthentication } from './client-auth.ts';
+import type { Client, Connection, Tokens } from './connection.ts';
+import { dpopProof } from './dpop.ts';
+import { isObject } from './json.ts';
+import { findRefusal, invalidResponse, Refusal, refusedWith } from './refusal.ts';
+import { apiHeaders, noteNonce, presentToken } from './token-use.ts';
+
+type Fields = Record<string, unknown>;
+
+const secretParameters = [
+  'code',
+  'code_verifier',
+  'refresh_token',
+  'device_code',
+  'token',
+  'client_assertion',
+];
+
+/** The provider and the client as oauth4webapi wants them. */
+export function parties({ server, settings }: Connection): [oauth.AuthorizationServer, oauth.Client] {
+  const { endpoints } = server;
+  return [
+    {
+      // With no issuer, this only serves as a client assertion's audience (RFC 7523 §3).
+      issuer: server.issuer ?? endpoints.token ?? endpoints.authorization ?? settings.id,
+      token_endpoint: endpoints.token,
+      revocation_endpoint: endpoints.revocation,
+      introspection_endpoint: endpoints.introspection,
+      device_authorization_endpoint: endpoints.device,
+      pushed_authorization_request_endpoint: endpoints.pushedAuthorization,
+      authorization_response_iss_parameter_supported: server.sendsIss,
+    },
+    { client_id: settings.clientId },
+  ];
+}
+
+function clockHint({ clock }: Client, reply: Exchanged): string | undefined {
+  const minutes = Math.round(Math.abs(Date.parse(reply.headers.date ?? '') - clock.now()) / 60_000);
+  return minutes >= 5
+    ? `This computer's clock is ${minutes} minutes off the provider's. Correct it and try again.`
+    : undefined;
+}
+
+function fieldsOf({ json, text }: Exchanged): Fields | undefined {
+  if (isObject(json)) return json;
+  return /^\w+=\S*\s*$/.test(text) ? Object.fromEntries(new URLSearchParams(text.trim())) : undefined;
+}
+
+/** What an outage, a rate limit or a Wi-Fi portal looks like: nothing that the provider has decided. */
+export function unavailable({ settings }: Connection, status: number): FoyerError {
+  return new FoyerError(
+    'offline',
+    `${settings.name} gave no usable answer (status ${status}). It may be down, or the network may want a login. Try again in a moment.`,
+  );
+}
+
+export const isOutage = (status: number): boolean =>
+  status >= 500 || [407, 408, 429].includes(status) || (status >= 300 && status < 400);
+
+function interpret(client: Client, reply: Exchanged, secrets: string[]): Fields {
+  const { name } = client.settings;
+  const fields = fieldsOf(reply);
+  const refusal = fields && findRefusal(name, fields, secrets, clockHint(client, reply));
+  // Some servers send the device flow's "wait" with 429.
+  if (isOutage(reply.status) && !refusedWith(refusal, 'slow_down', 'authorization_pending')) {
+    throw unavailable(client, reply.status);
+  }
+  if (refusal) throw refusal;
+  if (!fields && reply.text.trimStart().startsWith('<')) throw unavailable(client, reply.status);
+  if (reply.status < 300) return fields ?? {};
+  const message = `${name} refused the request with status ${reply.status}. Check the provider's set-up.`;
+  throw new Refusal('provider_error', message, 'unknown');
+}
+
+async function post(
+  client: Client,
+  url: URL,
+  init: { headers: Record<string, string>; body: URLSearchParams },
+  proof: boolean,
+): Promise<Fields> {
+  const { settings, dpopKey, nonces } = client;
+  const headers = { ...init.headers };
+  const asJson = settings.tokenRequestFormat === 'json' && init.body.has('grant_type');
+  if (asJson) headers['content-type'] = 'application/json';
+  if (proof && dpopKey) {
+    const nonce = nonces.get(`server ${url.origin}`);
+    headers.dpop = await dpopProof(dpopKey, { method: 'POST', url, now: client.clock.now(), nonce });
+  }
+  const body = Buffer.from(asJson ? JSON.stringify(Object.fromEntries(init.body)) : init.body.toString());
+  const reply = await exchange(client.send, {
+    url: url.href,
+    method: 'POST',
+    headers,
+    body,
+    signal: client.signal,
+  });
+  const nonce = reply.headers['dpop-nonce'];
+  if (nonce) nonces.set(`server ${url.origin}`, nonce);
+  const secrets = [client.secret ?? '', ...secretParameters.flatMap((name) => init.body.getAll(name))];
+  return interpret(client, reply, secrets);
+}
+
+export type RequestOptions = oauth.HttpRequestOptions<'POST', URLSearchParams>;
+
+/**
+ * Sends a request that oauth4webapi builds, and gives the fields of a successful answer. Errors become
+ * the app's own here, whatever their status and content type.
+ */
+export async function callEndpoint(
+  client: Client,
+  request: (
+    start: [oauth.AuthorizationServer, oauth.Client, oauth.ClientAuth],
+    options: RequestOptions,
+  ) => Promise<Response>,
+  { proof = false } = {},
+): Promise<Fields> {
+  const authentication = await clientAuthentication(client);
+  let fields: Fields = {};
+  const send = () =>
+    request([...parties(client), authentication], {
+      // Every endpoint has passed checkAddress, which allows plain http on loopback alone.
+      [oauth.allowInsecureRequests]: true,
+      [oauth.customFetch]: async (url, init) => {
+        fields = await post(client, new URL(url), init, proof);
+        return new Response();
+      },
+    });
+  await checked(client, () =>
+    send().catch((error: unknown) => {
+      if (!refusedWith(error, 'use_dpop_nonce')) throw error;
+      return send();
+    }),
+  );
+  return fields;
+}
+
+/** oauth4webapi's messages name only fields, but its causes hold whole answers, so those are dropped. */
+export async function checked<T>({ settings }: Connection, step: () => T | Promise<T>): Promise<T> {
+  try {
+    return await step();
+  } catch (error) {
+    if (error instanceof oauth.OperationProcessingError || error instanceof oauth.UnsupportedOperationError) {
+      throw invalidResponse(settings.name, error.message.replace('"response" body ', 'the '));
+    }
+    throw error;
+  }
+}
+
+/** One request to an endpoint that takes the access token. No redirect is followed. */
+export async function callWithToken(
+  client: Client,
+  tokens: Tokens,
+  address: string,
+  { method = 'GET', json }: { method?: string; json?: Fields } = {},
+): Promise<Exchanged> {
+  const url = new URL(address);
+  const send = async () => {
+    const placed = await presentToken(client, tokens, method, url);
+    const type: Record<string, string> = json ? { 'content-type': 'application/json' } : {};
+    return exchange(client.send, {
+      url: placed.url,
+      method,
+      headers: { accept: 'application/json', ...apiHeaders(client), ...type, ...placed.headers },
+      body: json && Buffer.from(JSON.stringify(json)),
+      signal: client.signal,
+    });
+  };
+  const reply = await send();
+  return noteNonce(client, url, reply) ? send() : reply;
+}

@@ -1,0 +1,90 @@
+import * as oauth from 'oauth4webapi';
+import {
+  requireEndpoint,
+  resourceParameters,
+  wishParameters,
+  type AuthorizationRequest,
+  type Wishes,
+} from './authorization.ts';
+import type { CheckedCallback } from './callback.ts';
+import type { Client, TokenAnswer } from './connection.ts';
+import { callEndpoint, checked, parties } from './endpoint.ts';
+import { asScope, asSeconds, asText } from './json.ts';
+import { invalidResponse } from './refusal.ts';
+
+/** Mends the oddities whose meaning is plain, then lets oauth4webapi judge the rest. */
+export async function readTokenAnswer(client: Client, fields: Record<string, unknown>): Promise<TokenAnswer> {
+  const obtainedAt = client.clock.now();
+  const mended = {
+    access_token: fields.access_token,
+    token_type: asText(fields.token_type) ?? 'bearer',
+    expires_in: asSeconds(fields.expires_in),
+    refresh_token: asText(fields.refresh_token),
+    scope: asScope(fields.scope),
+  };
+  const answer = await checked(client, () =>
+    oauth.processGenericTokenEndpointResponse(...parties(client), Response.json(mended)),
+  );
+  const { name } = client.settings;
+  // RFC 6749 §A.12. Anything else could break out of a header.
+  if (!/^[\x20-\x7e]+$/.test(answer.access_token))
+    throw invalidResponse(name, 'the access token is not ASCII');
+  const type = answer.token_type === 'dpop' ? 'dpop' : 'bearer';
+  if (type === 'dpop' && !client.dpopKey) throw invalidResponse(name, 'it is a DPoP token, unasked for');
+  return {
+    tokens: {
+      access: answer.access_token,
+      type,
+      obtainedAt,
+      expiresAt: answer.expires_in && obtainedAt + answer.expires_in * 1000,
+      refresh: answer.refresh_token,
+      idToken: asText(fields.id_token),
+    },
+    scope: answer.scope,
+    fields,
+  };
+}
+
+export async function requestTokens(
+  client: Client,
+  request: Parameters<typeof callEndpoint>[1],
+): Promise<TokenAnswer> {
+  requireEndpoint(client, 'token');
+  return readTokenAnswer(client, await callEndpoint(client, request, { proof: true }));
+}
+
+export function exchangeCode(
+  client: Client,
+  { redirectUri, verifier }: AuthorizationRequest,
+  { validated }: CheckedCallback,
+): Promise<TokenAnswer> {
+  const additionalParameters = [
+    ...Object.entries(client.settings.tokenParams ?? {}),
+    ...resourceParameters(client),
+  ];
+  return requestTokens(client, (start, options) =>
+    oauth.authorizationCodeGrantRequest(...start, validated, redirectUri, verifier, {
+      ...options,
+      additionalParameters,
+    }),
+  );
+}
+
+export function refreshGrant(
+  client: Client,
+  refreshToken: string,
+  redirectUri?: string,
+): Promise<TokenAnswer> {
+  const additionalParameters = resourceParameters(client);
+  if (client.settings.refreshWithRedirectUri && redirectUri)
+    additionalParameters.push(['redirect_uri', redirectUri]);
+  return requestTokens(client, (start, options) =>
+    oauth.refreshTokenGrantRequest(...start, refreshToken, { ...options, additionalParameters }),
+  );
+}
+
+export function clientCredentialsGrant(client: Client, { scopes }: Wishes): Promise<TokenAnswer> {
+  return requestTokens(client, (start, options) =>
+    oauth.clientCredentialsGrantRequest(...start, wishParameters(client, { scopes }), options),
+  );
+}

@@ -1,0 +1,71 @@
+import * as oauth from 'oauth4webapi';
+import { FoyerError } from '../../shared/errors.ts';
+import type { CheckedCallback } from './callback.ts';
+import type { Client, TokenAnswer, Tokens } from './connection.ts';
+import { callEndpoint, callWithToken, isOutage, unavailable } from './endpoint.ts';
+import { readTokenAnswer } from './grants.ts';
+import { asFlag, asText, isObject } from './json.ts';
+import { invalidResponse } from './refusal.ts';
+
+async function describeToken(client: Client, tokens: Tokens): Promise<Record<string, unknown>> {
+  const { settings, server } = client;
+  const invalid = invalidResponse(settings.name, 'the provider says that the token is not valid');
+  if (server.endpoints.validation) {
+    const { status, json } = await callWithToken(client, tokens, server.endpoints.validation);
+    if (isOutage(status)) throw unavailable(client, status);
+    const answer = isObject(json) ? json : {};
+    const fields = isObject(answer.data) ? answer.data : answer;
+    const denied = [fields.active, fields.is_valid, fields.valid].some((flag) => asFlag(flag) === false);
+    if (status !== 200 || denied || answer.error) throw invalid;
+    return fields;
+  }
+  const fields = await callEndpoint(client, (start, options) =>
+    oauth.introspectionRequest(...start, tokens.access, options),
+  );
+  if (fields.active !== true) throw invalid;
+  return fields;
+}
+
+/** A token from the browser could have been issued to another app (RFC 6749 §10.16). */
+async function validateAccessToken(client: Client, tokens: Tokens): Promise<void> {
+  const fields = await describeToken(client, tokens);
+  // `aud` may name the API, so it decides only where no field names the client.
+  const named = fields.client_id ?? fields.app_id ?? fields.azp ?? fields.aud ?? fields.audience;
+  if (
+    named !== undefined &&
+    named !== null &&
+    ![named].flat().map(asText).includes(client.settings.clientId)
+  ) {
+    throw invalidResponse(client.settings.name, "the token's audience is another client");
+  }
+}
+
+/** Fails before the browser opens if the token could not be checked afterwards. */
+export function requireValidation({ settings, server }: Client): void {
+  const { validation, introspection, jwks } = server.endpoints;
+  const [possible, wanted] =
+    settings.grant === 'implicit'
+      ? [validation ?? introspection, 'endpoints.validation or endpoints.introspection']
+      : [
+          settings.scopes.includes('openid') && server.issuer && jwks,
+          'issuer, endpoints.jwks and the openid scope',
+        ];
+  if (possible) return;
+  throw new FoyerError(
+    'provider_error',
+    `${settings.name} offers no way to check a token from the implicit grant. Set ${wanted} for "${settings.id}".`,
+  );
+}
+
+/** The ID token, where there is one, is still to be verified. */
+export async function readImplicitAnswer(client: Client, { fields }: CheckedCallback): Promise<TokenAnswer> {
+  // RFC 6749 §4.2.2 forbids a refresh token here.
+  const given = { ...fields, refresh_token: undefined };
+  if (client.settings.grant === 'implicit_id_token') {
+    if (!fields.id_token) throw invalidResponse(client.settings.name, 'it has no ID token');
+    return readTokenAnswer(client, { ...given, access_token: fields.id_token, token_type: 'bearer' });
+  }
+  const answer = await readTokenAnswer(client, given);
+  await validateAccessToken(client, answer.tokens);
+  return answer;
+}

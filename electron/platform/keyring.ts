@@ -1,0 +1,54 @@
+import type { SafeStorage } from 'electron';
+import type { Cipher } from './vault.ts';
+
+type Calls<Names extends keyof SafeStorage> = Pick<SafeStorage, Names>;
+type Blocking = Calls<'isEncryptionAvailable' | 'encryptString' | 'decryptString'>;
+type Waiting = Calls<'isAsyncEncryptionAvailable' | 'encryptStringAsync' | 'decryptStringAsync'>;
+
+/** Electron 33 has only the blocking calls, and 46 only the asynchronous ones. */
+export type Keyring = Blocking | Waiting;
+
+/**
+ * Chromium uses a running keyring only on desktops that it knows. On the others (sway, Hyprland, i3) it has
+ * to be told, before `ready`. KDE is left to choose its own wallet.
+ */
+export function passwordStoreFor(platform: NodeJS.Platform, env: NodeJS.ProcessEnv): string | undefined {
+  const desktop = env.XDG_CURRENT_DESKTOP || env.DESKTOP_SESSION || (env.KDE_FULL_SESSION && 'kde') || '';
+  return platform === 'linux' && !/kde|plasma/i.test(desktop) ? 'gnome-libsecret' : undefined;
+}
+
+async function availableCipher(keyring: Keyring, onScreen: Promise<unknown>): Promise<Cipher | undefined> {
+  if ('encryptStringAsync' in keyring) {
+    if (!(await keyring.isAsyncEncryptionAvailable())) return undefined;
+    return {
+      encrypt: (text) => keyring.encryptStringAsync(text),
+      async decrypt(bytes) {
+        const { result, shouldReEncrypt } = await keyring.decryptStringAsync(bytes);
+        return { text: result, stale: shouldReEncrypt };
+      },
+    };
+  }
+  // A locked keyring stops the main process, so the window has to say so first.
+  await onScreen;
+  if (!keyring.isEncryptionAvailable()) return undefined;
+  return {
+    encrypt: async (text) => keyring.encryptString(text),
+    decrypt: async (bytes) => ({ text: keyring.decryptString(bytes), stale: false }),
+  };
+}
+
+/** Undefined unless a real keyring holds the key. Call it after `ready`. */
+export async function openKeyring(
+  keyring: Keyring,
+  platform: NodeJS.Platform,
+  onScreen: Promise<unknown>,
+): Promise<Cipher | undefined> {
+  try {
+    const cipher = await availableCipher(keyring, onScreen);
+    const probe = await cipher?.encrypt('probe');
+    // On Linux, `v10` marks Chromium's fallback key, which is a constant.
+    return platform === 'linux' && probe?.subarray(0, 3).toString() === 'v10' ? undefined : cipher;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,57 @@
+import type { Session } from 'electron';
+import { readFile } from 'node:fs/promises';
+import path from 'node:path';
+import { pictureOrigin, windowScheme } from '../../shared/pictures.ts';
+
+export type PictureSource = (url: string) => Promise<{ contentType: string; body: Uint8Array }>;
+
+const policy = [
+  "default-src 'none'",
+  "script-src 'self'",
+  "style-src 'self'",
+  `img-src 'self' ${pictureOrigin} blob:`,
+  "base-uri 'none'",
+  "form-action 'none'",
+  "frame-ancestors 'none'",
+  "require-trusted-types-for 'script'",
+  "trusted-types 'none'",
+].join('; ');
+
+const headers = {
+  'content-security-policy': policy,
+  'x-content-type-options': 'nosniff',
+  'x-dns-prefetch-control': 'off',
+};
+
+const types = new Map([
+  ['html', 'text/html; charset=utf-8'],
+  ['js', 'text/javascript; charset=utf-8'],
+  ['css', 'text/css; charset=utf-8'],
+  ['svg', 'image/svg+xml'],
+  ['png', 'image/png'],
+  ['woff2', 'font/woff2'],
+]);
+
+// No part starts with a dot or holds an escape, so no path leaves the folder.
+const bundledFile = /^(?:\/[\w-][\w.-]*)+\.(\w+)$/;
+
+async function find(address: string, pictures?: PictureSource): ReturnType<PictureSource> {
+  if (pictures && address.startsWith(`${pictureOrigin}/`)) return pictures(address);
+  const { host, pathname } = new URL(address);
+  const contentType = types.get(bundledFile.exec(pathname)?.[1] ?? '');
+  if (host !== 'app' || !contentType) throw new Error('no such page');
+  return { contentType, body: await readFile(path.join(__dirname, 'renderer', pathname)) };
+}
+
+/** Serves the window's own files, and pictures if it is given a source of them. */
+export function servePages(session: Session, pictures?: PictureSource): void {
+  session.protocol.handle(windowScheme, (request) =>
+    find(request.url, pictures).then(
+      ({ contentType, body }) =>
+        new Response(body as Uint8Array<ArrayBuffer>, {
+          headers: { ...headers, 'content-type': contentType },
+        }),
+      () => new Response(null, { status: 404, headers }),
+    ),
+  );
+}

@@ -1,0 +1,16 @@
+import { app } from 'electron';
+
+const longestWait = 5000;
+
+/** Holds a quit back briefly, so that a token that the provider has just rotated reaches the disk. */
+export function finishBeforeQuit(finish: () => Promise<unknown>): void {
+  let finishing: Promise<unknown> | undefined;
+  app.on('will-quit', (event) => {
+    event.preventDefault();
+    const deadline = new Promise((resolve) => setTimeout(resolve, longestWait));
+    finishing ??= Promise.race([finish(), deadline]).finally(() => app.exit(0));
+  });
+  app.on('window-all-closed', () => {
+    if (process.platform !== 'darwin') app.quit();
+  });
+}

@@ -1,0 +1,67 @@
+// What each system is told to run for a link. Pure, so that every system's rules are tested on any.
+
+export interface Launch {
+  execPath: string;
+  /** Set in a development build, where the executable is Electron itself. */
+  appFolder?: string;
+  /** Set in an AppImage, whose `execPath` is a mount that ends with the process. */
+  appImage?: string;
+  flags: string[];
+}
+
+export function launchCommand({ execPath, appFolder, appImage, flags }: Launch): string[] {
+  return [appImage ?? execPath, ...(appFolder === undefined ? [] : [appFolder]), ...flags];
+}
+
+/**
+ * Electron joins these with spaces and adds `"%1"`. The `--` keeps a link with a quote in it from adding
+ * flags.
+ */
+export function windowsArguments(launch: Launch): string[] {
+  const quoted = (argument: string) =>
+    /[\s"]/.test(argument)
+      ? `"${argument.replace(/(\\*)("|$)/g, (_, slashes: string, quote: string) => slashes + slashes + (quote && '\\"'))}"`
+      : argument;
+  return [...launchCommand(launch).slice(1).map(quoted), '--'];
+}
+
+const isPlain = (argument: string): boolean => /^[\w@+=:,./-]+$/.test(argument);
+
+/** The Desktop Entry Specification's quoting, under its escapes for strings. */
+function execArgument(argument: string): string {
+  if (isPlain(argument)) return argument;
+  const quoted = `"${argument.replace(/["`$\\]/g, '\\$&')}"`;
+  return quoted.replaceAll('\\', '\\\\').replaceAll('%', '%%').replaceAll('\n', '\\n');
+}
+
+/**
+ * xdg-open splits `Exec` at spaces and ignores quotes. A command that needs quoting therefore goes into a
+ * script, which the entry then names.
+ */
+export function linuxHandler(
+  { name, scheme, scriptPath }: { name: string; scheme: string; scriptPath: string },
+  launch: Launch,
+): { entry: string; script?: string } {
+  const command = launchCommand(launch);
+  const direct = command.every(isPlain);
+  const exec = direct ? command : ['/bin/sh', scriptPath];
+  const shellWords = command.map((argument) => `'${argument.replaceAll("'", "'\\''")}'`);
+  const lines = [
+    '[Desktop Entry]',
+    'Type=Application',
+    `Name=${name}`,
+    `Exec=${exec.map(execArgument).join(' ')} %u`,
+    `MimeType=x-scheme-handler/${scheme};`,
+    'NoDisplay=true',
+  ];
+  return {
+    entry: `${lines.join('\n')}\n`,
+    script: direct ? undefined : `#!/bin/sh\nexec ${shellWords.join(' ')} "$@"\n`,
+  };
+}
+
+/** The program that a desktop entry runs. */
+export function programOf(entry: string): string | undefined {
+  const [, quoted, bare] = /^Exec=\s*(?:"([^"]*)"|(\S+))/m.exec(entry) ?? [];
+  return quoted ?? bare;
+}

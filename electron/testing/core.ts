@@ -1,0 +1,191 @@
+// The main process without Electron: the real accounts, vault and loopback listener, on a disk in memory.
+import { visit } from '../../demo/testing/user-agent.ts';
+import type { Input } from '../../shared/contract.ts';
+import { Accounts } from '../accounts/accounts.ts';
+import { Notices } from '../accounts/notices.ts';
+import { listenOnLoopback } from '../platform/loopback.ts';
+import { openVault, type Cipher, type VaultContents } from '../platform/vault.ts';
+import type { LogEvent, Prompt, Send } from '../ports.ts';
+import type { ProviderSettings } from '../providers/settings.ts';
+import { keyringCipher } from './cipher.ts';
+import { nodeSend } from './node-send.ts';
+
+export const scheme = 'com.example.foyer';
+
+/** Follows the real time, plus what `advance` adds. Its timers fire only in `advance`. */
+export class TestClock {
+  offset = 0;
+  timers = new Set<{ at: number; callback: () => void }>();
+  now = () => Date.now() + this.offset;
+
+  after = (milliseconds: number, callback: () => void) => {
+    const timer = { at: this.now() + milliseconds, callback };
+    this.timers.add(timer);
+    return () => void this.timers.delete(timer);
+  };
+
+  advance(milliseconds: number) {
+    this.offset += milliseconds;
+    for (const timer of [...this.timers].filter(({ at }) => at <= this.now())) {
+      if (this.timers.delete(timer)) timer.callback();
+    }
+  }
+}
+
+export class Disk {
+  path = 'vault.json';
+  text: string | undefined;
+  aside: string[] = [];
+  /** An errno code that every write fails with. */
+  fault: string | undefined;
+
+  read = async () => this.text;
+
+  write = async (contents: VaultContents) => {
+    if (this.fault) throw Object.assign(new Error(this.fault), { code: this.fault });
+    this.text = JSON.stringify(contents);
+  };
+
+  moveAside = async () => {
+    this.aside.push(this.text!);
+    this.text = undefined;
+    return 'vault.damaged.json';
+  };
+}
+
+export interface CoreOptions {
+  providers: ProviderSettings[];
+  send?: Send;
+  disk?: Disk;
+  clock?: TestClock;
+  /** Null for a system with no keyring. */
+  cipher?: Cipher | null;
+  prompt?: Prompt;
+}
+
+export type Core = Awaited<ReturnType<typeof startCore>>;
+
+export async function startCore(options: CoreOptions) {
+  const { providers, disk = new Disk(), clock = new TestClock(), cipher = keyringCipher('test') } = options;
+  const events: LogEvent[] = [];
+  const opened: URL[] = [];
+  const copied: string[] = [];
+  const watchers = new Set<() => void>();
+  const changed = () => queueMicrotask(() => [...watchers].forEach((watcher) => watcher()));
+  const notices = new Notices(changed);
+  const log = (event: LogEvent) => void events.push(event);
+  // A killed process neither writes nor hears any more.
+  let alive = true;
+  const ifAlive = <T>(action: () => Promise<T>) => (alive ? action() : new Promise<T>(() => {}));
+  const send: Send = (request) => ifAlive(() => (options.send ?? nodeSend)(request));
+  const file = {
+    path: disk.path,
+    read: disk.read,
+    moveAside: disk.moveAside,
+    write: (contents: VaultContents) => ifAlive(() => disk.write(contents)),
+  };
+  const listeners: { close(): void }[] = [];
+
+  const vault = await openVault({ file, cipher: Promise.resolve(cipher ?? undefined), clock, log, notices });
+  const accounts = new Accounts({
+    scheme,
+    providers: () => providers,
+    vault,
+    send,
+    clock,
+    log,
+    notices,
+    changed,
+    comeForward: () => {},
+    prompt: options.prompt ?? (async () => undefined),
+    browser: {
+      async open(url) {
+        opened.push(url);
+        changed();
+      },
+      copy: async (text) => void copied.push(text),
+      claimScheme: async () => {},
+      async listen(listening) {
+        const listener = await listenOnLoopback(listening, 'Foyer');
+        listeners.push(listener);
+        return listener;
+      },
+    },
+  });
+
+  const state = () => ({ ...accounts.view(), storage: vault.storage, notices: notices.list() });
+
+  function until<T>(find: () => T | undefined | null | false) {
+    return new Promise<T>((resolve) => {
+      const look = () => {
+        const found = find();
+        if (!found) return;
+        watchers.delete(look);
+        resolve(found);
+      };
+      watchers.add(look);
+      look();
+    });
+  }
+
+  /** Starts a sign-in and gives the page that it opened, or fails as the sign-in does. */
+  async function begin(input: Partial<Input<'signIn'>> = {}) {
+    const count = opened.length;
+    const result = accounts.signIn({ providerId: providers[0]!.id, ...input });
+    const url = await Promise.race([
+      until(() => opened[count]),
+      result.then(() => until(() => opened[count])),
+    ]);
+    return { url, result };
+  }
+
+  /** Does what a browser does with the provider's last redirect. Gives the loopback page, if there is one. */
+  async function deliver({
+    url,
+    form,
+  }: {
+    url: URL | string;
+    form?: URLSearchParams | Record<string, string>;
+  }) {
+    const target = new URL(url);
+    if (target.protocol !== 'http:') return accounts.openLink(String(url)).then(() => undefined);
+    const body = form ? new URLSearchParams(form) : target.hash && new URLSearchParams(target.hash.slice(1));
+    const response = await fetch(target, body ? { method: 'POST', body } : {});
+    return { status: response.status, text: await response.text() };
+  }
+
+  function kill() {
+    alive = false;
+    clock.timers.clear();
+    for (const listener of listeners) listener.close();
+  }
+
+  return {
+    accounts,
+    vault,
+    disk,
+    clock,
+    send,
+    events,
+    opened,
+    copied,
+    state,
+    until,
+    begin,
+    deliver,
+    kill,
+
+    /** A whole sign-in at the demo provider. */
+    async signIn({ user, untick, ...input }: Partial<Input<'signIn'>> & Parameters<typeof visit>[1] = {}) {
+      const { url, result } = await begin(input);
+      await deliver(await visit(url.href, { user, untick }));
+      return (await result).accountId;
+    },
+
+    /** Ends this process without warning, and starts another on the same disk. */
+    restart(changes: Partial<CoreOptions> = {}) {
+      kill();
+      return startCore({ ...options, disk, clock, ...changes });
+    },
+  };
+}
