@@ -48,7 +48,7 @@ export const nodeSend: Send = ({ url, method, headers, body, signal }) =>
             throw failure(error);
           }
         })(),
-        discard: () => void (response.complete ? response.resume() : request.destroy()),
+        discard: () => (response.complete ? response.resume() : request.destroy()),
       });
     });
 

@@ -1,0 +1,113 @@
+import { FoyerError } from '../../shared/errors.ts';
+import { isLoopbackHost, parseUrl } from '../providers/address.ts';
+
+/** A URL that may carry the account's token. Only an `AllowList` makes one. */
+export type AllowedUrl = URL & { readonly allowed: unique symbol };
+
+export const notAllowed = (message: string): FoyerError => new FoyerError('not_allowed', message);
+
+/** No real path is encoded more often than this. */
+const decodings = 4;
+
+/**
+ * A path's segments as the most forgiving server would read them: decoded again and again, in any case,
+ * with `\` for `/`, and without `;` parameters or padding. Undefined if no such reading can be trusted.
+ */
+function looseSegments(pathname: string): string[] | undefined {
+  let path = pathname;
+  for (let round = 0; /%[\da-f]{2}|%u[\da-f]{4}/i.test(path); round++) {
+    // Overlong UTF-8 and %uXXXX are old ways to write a dot.
+    if (round === decodings || /%c[01]|%e0%[89]|%f0%8|%u00[25]|%uff0/i.test(path)) return undefined;
+    path = path
+      .replace(/(%[\da-f]{2})+/gi, (run) => Buffer.from(run.replaceAll('%', ''), 'hex').toString())
+      .replace(/%u([\da-f]{4})/gi, (_, code: string) => String.fromCharCode(parseInt(code, 16)))
+      .normalize('NFKC');
+  }
+  const segments: string[] = [];
+  for (const written of path.toLowerCase().split(/[/\\]/)) {
+    const segment = written.replace(/[;?#\0].*/s, '').replace(/[\0- ]/g, '');
+    if (segment === '..') return undefined;
+    if (segment !== '' && segment !== '.') segments.push(segment);
+  }
+  return segments;
+}
+
+/** The same for every spelling of one resource. It ends with a slash, so that prefixes match whole segments. */
+function looseKey(url: URL): string | undefined {
+  const segments = looseSegments(url.pathname);
+  const host = isLoopbackHost(url.hostname) ? 'localhost' : url.hostname.replace(/\.$/, '');
+  return segments && `${host}:${url.port}/${segments.map((segment) => `${segment}/`).join('')}`;
+}
+
+const isWeb = (url: URL): boolean => url.protocol === 'https:' || url.protocol === 'http:';
+const parseAll = (addresses: readonly string[]): URL[] =>
+  addresses.flatMap((address) => parseUrl(address) ?? []).filter(isWeb);
+
+export type Verdict =
+  | { kind: 'inside'; url: AllowedUrl }
+  | { kind: 'outside'; url: URL }
+  /** `reason` ends a sentence that starts with the address. */
+  | { kind: 'refused'; reason: string };
+
+/** Where one account's token may go. */
+export class AllowList {
+  /** Each path ends with a slash. */
+  readonly #bases: { origin: string; path: string; key: string | undefined }[];
+  readonly #endpoints: string[];
+  /** A relative URL resolves against this. */
+  readonly first: string | undefined;
+
+  constructor(apis: readonly string[], protocolEndpoints: readonly string[]) {
+    this.#bases = parseAll(apis).map((url) => ({
+      origin: url.origin,
+      path: url.pathname.replace(/\/?$/, '/'),
+      key: looseKey(url),
+    }));
+    this.#endpoints = parseAll(protocolEndpoints).flatMap((url) => looseKey(url) ?? []);
+    const [first] = this.#bases;
+    this.first = first && first.origin + first.path;
+  }
+
+  judge(address: string, base: string | URL | undefined): Verdict {
+    const url = parseUrl(address, base);
+    if (!url) return { kind: 'refused', reason: 'is no URL' };
+    if (!isWeb(url)) return { kind: 'refused', reason: 'does not start with https://' };
+    if (url.username || url.password) return { kind: 'refused', reason: 'has a user name in it' };
+    const key = looseKey(url);
+    if (key === undefined) return { kind: 'refused', reason: 'has a hidden ".." or a doubtful escape' };
+    if (this.#isEndpoint(key)) {
+      return { kind: 'refused', reason: "is one of the provider's own sign-in endpoints" };
+    }
+    if (url.href.includes('#')) url.hash = '';
+    const { origin } = url;
+    const path = `${url.pathname}/`;
+    return this.#bases.some((base) => base.origin === origin && path.startsWith(base.path))
+      ? { kind: 'inside', url: url as AllowedUrl }
+      : { kind: 'outside', url };
+  }
+
+  /** The address that the window named, or a refusal. */
+  admit(address: string): AllowedUrl {
+    const verdict = this.judge(address, this.first);
+    if (verdict.kind === 'inside') return verdict.url;
+    const allowed = this.#bases.map(({ origin, path }) => origin + path).join(', ');
+    const reason = verdict.kind === 'refused' ? verdict.reason : "is outside this account's APIs";
+    throw notAllowed(
+      allowed
+        ? `That address ${reason}. Use one under ${allowed}, or add to the provider's "apis" and sign in again.`
+        : 'This account has no APIs. Add "apis" to its provider and sign in again.',
+    );
+  }
+
+  /** Frameworks also route `/token/more` and `/token.json` to `/token`, unless an API is listed down there. */
+  #isEndpoint(key: string): boolean {
+    return this.#endpoints.some((endpoint) => {
+      if (key === endpoint) return true;
+      const stem = endpoint.slice(0, -1);
+      if (!key.startsWith(stem) || !'/.'.includes(key.charAt(stem.length))) return false;
+      return !this.#bases.some(
+        (base) => base.key && base.key.length > endpoint.length && key.startsWith(base.key),
+      );
+    });
+  }
+}

@@ -1,0 +1,35 @@
+import type { StepUp } from '../../shared/views.ts';
+import { unquote } from './headers.ts';
+
+/** A parameter, or else the bare word that starts a challenge (RFC 9110 §11.2). */
+const item = /([^\s,="]+)(?:\s*=\s*("(?:[^"\\]|\\.)*"|[^\s,"]*))?/g;
+const longest = 8192;
+
+/** Only what `signIn` would accept. */
+function words(list: string | undefined): string[] | undefined {
+  const found = list?.split(/\s+/).filter((word) => /^[\x21\x23-\x5b\x5d-\x7e]{1,500}$/.test(word));
+  return found?.length ? found.slice(0, 100) : undefined;
+}
+
+/** What a new sign-in must bring, if the answer asks for one (RFC 9470 §3, RFC 6750 §3.1). */
+export function readStepUp(status: number, header: string | undefined): StepUp | undefined {
+  if (header === undefined || (status !== 401 && status !== 403)) return undefined;
+  const challenges = [new Map<string, string>()];
+  for (const [, name = '', value] of header.slice(0, longest).matchAll(item)) {
+    if (value === undefined) challenges.push(new Map());
+    else challenges.at(-1)?.set(name.toLowerCase(), unquote(value));
+  }
+  const challenge = challenges.find((parameters) =>
+    /^insufficient_(scope|user_authentication)$/.test(parameters.get('error') ?? ''),
+  );
+  if (!challenge) return undefined;
+
+  const scopes = words(challenge.get('scope'));
+  const acrValues = words(challenge.get('acr_values'));
+  const age = challenge.get('max_age') ?? '';
+  const stepUp: StepUp = { ...(scopes && { scopes }), ...(acrValues && { acrValues }) };
+  if (/^\d{1,10}$/.test(age)) stepUp.maxAge = Number(age);
+  // With nothing named, only a fresh login can be what is wanted.
+  else if (!acrValues && challenge.get('error') === 'insufficient_user_authentication') stepUp.maxAge = 0;
+  return stepUp;
+}

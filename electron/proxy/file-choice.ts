@@ -1,0 +1,78 @@
+import { FoyerError } from '../../shared/errors.ts';
+import { cancelled, unlessAborted } from './gate.ts';
+
+/** The system's file dialogs. Each resolves to a path, or to undefined if the person declines. */
+export interface FileDialogs {
+  save(suggestedName: string): Promise<string | undefined>;
+  /** `destination` is the host that will get the file. */
+  open(destination: string): Promise<string | undefined>;
+}
+
+/** After this many refusals within the pause, the person gets the rest of it to reach the window's menu. */
+const refusals = 3;
+const pause = 10_000;
+
+/** Keeps a window from burying the person in dialogs. */
+export class FileChoice {
+  readonly #dialogs: FileDialogs;
+  #open = false;
+  #declinedAt: number[] = [];
+
+  constructor(dialogs: FileDialogs) {
+    this.#dialogs = dialogs;
+  }
+
+  checkFree(): void {
+    if (this.#open) throw new FoyerError('busy', 'A file dialog is open already. Finish with it first.');
+    const last = this.#declinedAt.at(-1) ?? 0;
+    const inARow = this.#declinedAt.length === refusals && last - this.#declinedAt[0]! < pause;
+    if (inARow && performance.now() - last < pause) {
+      throw new FoyerError(
+        'busy',
+        'Three file dialogs in a row were closed. Wait 10 seconds, then try again.',
+      );
+    }
+  }
+
+  /** A native dialog cannot be closed from here, so after a cancel it stays and its answer is dropped. */
+  async ask(kind: keyof FileDialogs, subject: string, signal: AbortSignal): Promise<string> {
+    if (signal.aborted) throw cancelled();
+    this.checkFree();
+    const path = await unlessAborted(this.#show(kind, subject), signal);
+    if (path === undefined) throw cancelled('No file was chosen.');
+    return path;
+  }
+
+  async #show(kind: keyof FileDialogs, subject: string): Promise<string | undefined> {
+    this.#open = true;
+    try {
+      const path = await this.#dialogs[kind](subject);
+      this.#declinedAt = path === undefined ? [...this.#declinedAt, performance.now()].slice(-refusals) : [];
+      return path;
+    } finally {
+      this.#open = false;
+    }
+  }
+}
+
+const causes: Record<string, string> = {
+  ENOSPC: 'the disk is full. Make room, or choose another disk.',
+  EDQUOT: 'your share of the disk is used up. Make room, or choose another disk.',
+  EFBIG: 'it is too large for that disk. Choose another disk.',
+  EACCES: 'you have no permission there. Choose another place.',
+  EPERM: 'you have no permission there, or another program has it open. Close that, or choose another place.',
+  EBUSY: 'another program has it open. Close that program, then try again.',
+  EROFS: 'that disk is read-only. Choose another place.',
+  ENOENT: 'it or its folder is gone. Choose again.',
+  EISDIR: 'it is not an ordinary file. Choose another.',
+};
+
+/** Node's own message holds the path, which the window must not learn. */
+export function fileFailure(error: unknown, verb: 'read' | 'saved', name: string): unknown {
+  const code = error instanceof FoyerError ? undefined : (error as NodeJS.ErrnoException).code;
+  if (code === undefined) return error;
+  const cause = causes[code] ?? `the system reported ${code}. Check the disk, then try again.`;
+  return new FoyerError('system_error', `"${name}" could not be ${verb}: ${cause}`);
+}
+
+export const notAFile = (): Error => Object.assign(new Error('Not an ordinary file'), { code: 'EISDIR' });

@@ -1,0 +1,40 @@
+import { unquote } from './headers.ts';
+
+const parameter = /;\s*(filename\*?)\s*=\s*("(?:[^"\\]|\\.)*"|[^;]*)/gi;
+/** Bytes. File systems allow 255, and the person may want to add to it. */
+const longestName = 200;
+
+function percentDecoded(text: string, encoding: 'utf8' | 'latin1'): string {
+  return text.replace(/(%[\da-f]{2})+/gi, (run) =>
+    Buffer.from(run.replaceAll('%', ''), 'hex').toString(encoding),
+  );
+}
+
+/** RFC 6266 §4.3: `filename*` wins. Like browsers, this takes raw or percent-encoded UTF-8 in `filename`. */
+function fromDisposition(header: string): string | undefined {
+  let plain: string | undefined;
+  for (const [, name = '', written = ''] of header.slice(0, 4096).matchAll(parameter)) {
+    const value = unquote(written.trim());
+    const [, charset, encoded] = /^(utf-8|iso-8859-1)'[^']*'(.+)$/i.exec(value) ?? [];
+    if (!name.endsWith('*')) plain ??= percentDecoded(value, 'utf8');
+    else if (encoded) return percentDecoded(encoded, charset?.toLowerCase() === 'utf-8' ? 'utf8' : 'latin1');
+  }
+  return plain;
+}
+
+/** The name that a server gives its answer. It still has to pass `safeName`. */
+export function offeredName(disposition: string | undefined, url: URL): string {
+  return fromDisposition(disposition ?? '') || percentDecoded(url.pathname.split('/').at(-1) ?? '', 'utf8');
+}
+
+/** A name that is only a name on every system: no folder, no hidden file, no device, no reversed text. */
+export function safeName(name: string): string {
+  const characters = Array.from(
+    (name.split(/[/\\]/).at(-1) ?? '').replace(/[\p{Cc}\p{Cs}\p{Bidi_Control}<>:"|?*]/gu, '_'),
+  ).slice(-1024);
+  // The middle goes, so that the extension stays.
+  while (Buffer.byteLength(characters.join('')) > longestName) characters.splice(-20, 1);
+  const trimmed = characters.join('').replace(/^[\s.~]+|[\s.]+$/g, '');
+  if (trimmed === '') return 'download';
+  return /^(con|prn|aux|nul|com\d|lpt\d)\s*(\.|$)/i.test(trimmed) ? `_${trimmed}` : trimmed;
+}

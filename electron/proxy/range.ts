@@ -1,0 +1,50 @@
+// A window could read an echoed token in slices too short to be recognised. So a range is asked for with a
+// token's length to spare on each side, and cut to size after the blanking.
+import { invalidInput } from './headers.ts';
+
+/** `last` is Infinity for a range that runs to the end. */
+export type ByteRange = { first: number; last: number } | { suffix: number };
+
+/** Undefined for another unit, such as an API's `items`. */
+export function parseRange(header: string | undefined): ByteRange | undefined {
+  if (header === undefined || !/bytes/i.test(header)) return undefined;
+  const [, first, last] = /^bytes=(\d{0,15})-(\d{0,15})$/i.exec(header) ?? [];
+  if (first && (!last || Number(first) <= Number(last))) {
+    return { first: Number(first), last: last ? Number(last) : Infinity };
+  }
+  if (first === '' && last) return { suffix: Number(last) };
+  throw invalidInput('Range must name one run of bytes, such as bytes=0-99. Send a call for each run.');
+}
+
+export function widen(range: ByteRange, margin: number): string {
+  if ('suffix' in range) return `bytes=-${range.suffix + margin}`;
+  return `bytes=${Math.max(0, range.first - margin)}-${range.last === Infinity ? '' : range.last + margin}`;
+}
+
+export interface Cut {
+  status: number;
+  /** To be laid over the answer's own. */
+  headers: Record<string, string>;
+  /** Offsets into the body that came. */
+  start: number;
+  end: number;
+}
+
+/** How a 206 for the widened range becomes the answer to the range that was asked for. */
+export function cutToRange(range: ByteRange, contentRange: string | undefined): Cut | undefined {
+  const [, from, to, total] = /^bytes (\d+)-(\d+)\/(\d+|\*)$/i.exec(contentRange ?? '') ?? [];
+  if (!total) return undefined;
+  const came = { first: Number(from), last: Number(to) };
+  const first = Math.max(came.first, 'suffix' in range ? came.last + 1 - range.suffix : range.first);
+  const last = Math.min(came.last, 'suffix' in range ? Infinity : range.last);
+  if (first > last) {
+    const headers = { 'content-range': `bytes */${total}`, 'content-length': '0' };
+    return { status: 416, headers, start: 0, end: 0 };
+  }
+  return {
+    status: 206,
+    headers: { 'content-range': `bytes ${first}-${last}/${total}`, 'content-length': `${last + 1 - first}` },
+    start: first - came.first,
+    end: last + 1 - came.first,
+  };
+}

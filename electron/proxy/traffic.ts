@@ -1,0 +1,69 @@
+import { cancelled, Gate } from './gate.ts';
+import { invalidInput } from './headers.ts';
+import { limits, tooLarge } from './limits.ts';
+
+/** What a running call is handed. */
+export interface Turn {
+  readonly signal: AbortSignal;
+  /** The memory that large answers share. */
+  readonly answers: Gate;
+}
+
+interface Call {
+  controller: AbortController;
+  onEnd?: (() => void)[];
+}
+
+function stop(call: Call): Promise<void> {
+  call.controller.abort(cancelled());
+  return new Promise((resolve) => (call.onEnd ??= []).push(resolve));
+}
+
+/** Admits, queues and cancels calls, and so bounds what they hold. */
+export class Traffic {
+  readonly #turns = new Gate(limits.running);
+  readonly #answers = new Gate(limits.heldAnswers);
+  readonly #calls = new Map<string | Call, Call>();
+  #heldBytes = 0;
+
+  /** `bytes` is the memory that the call's input takes up until the call ends. */
+  async run<T>(callId: string | undefined, bytes: number, work: (turn: Turn) => Promise<T>): Promise<T> {
+    if (callId !== undefined && this.#calls.has(callId)) {
+      throw invalidInput('A call with that callId is still running. Give each call its own.');
+    }
+    if (this.#turns.waiting >= limits.queued) {
+      throw tooLarge('10,000 calls are waiting already. Let some finish, then try again.');
+    }
+    if (this.#heldBytes + bytes > limits.heldRequests) {
+      throw tooLarge('The calls under way would hold more than 96 MiB. Let some finish, then try again.');
+    }
+    const call: Call = { controller: new AbortController() };
+    const { signal } = call.controller;
+    const key = callId ?? call;
+    this.#calls.set(key, call);
+    this.#heldBytes += bytes;
+    try {
+      const queued = this.#turns.take(1, signal);
+      if (queued) await queued;
+      try {
+        return await work({ signal, answers: this.#answers });
+      } finally {
+        this.#turns.give(1);
+      }
+    } finally {
+      this.#heldBytes -= bytes;
+      this.#calls.delete(key);
+      call.onEnd?.forEach((wake) => wake());
+    }
+  }
+
+  /** Resolves when the call has ended and tidied up. An unknown call has ended already. */
+  async cancel(callId: string): Promise<void> {
+    const call = this.#calls.get(callId);
+    if (call) await stop(call);
+  }
+
+  async cancelAll(): Promise<void> {
+    await Promise.all([...this.#calls.values()].map(stop));
+  }
+}
