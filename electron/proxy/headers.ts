@@ -5,18 +5,20 @@ import { limits, tooLarge } from './limits.ts';
 
 const methods = new Set(['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE']);
 
-const reserved = new Set([
-  ...['authorization', 'dpop', 'cookie', 'cookie2', 'set-cookie', 'host'],
-  // Hop-by-hop (RFC 9110 §7.6.1), and the framing of the message.
-  ...['connection', 'keep-alive', 'te', 'trailer', 'transfer-encoding', 'upgrade', 'http2-settings'],
-  ...['content-length', 'expect', 'via'],
-  // These would have an echo come back in a form or in slices that the blanking cannot see.
-  ...['accept-encoding', 'accept-charset', 'request-range'],
-  // Chromium acts on these two itself.
-  ...['origin', 'referer'],
-  // Gateways route by these, which would move a call off the address that was checked.
-  ...['forwarded', 'x-host', 'x-http-host-override', 'x-rewrite-url'],
-]);
+const reserved = new Set(
+  [
+    ['authorization', 'dpop', 'cookie', 'cookie2', 'set-cookie', 'host'],
+    // Hop-by-hop (RFC 9110 §7.6.1), and the framing of the message.
+    ['connection', 'keep-alive', 'te', 'trailer', 'transfer-encoding', 'upgrade', 'http2-settings'],
+    ['content-length', 'expect', 'via'],
+    // These would have an echo come back in a form or in slices that the blanking cannot see.
+    ['accept-encoding', 'accept-charset', 'request-range'],
+    // Chromium acts on these two itself.
+    ['origin', 'referer'],
+    // Gateways route by these, which would move a call off the address that was checked.
+    ['forwarded', 'x-host', 'x-http-host-override', 'x-rewrite-url'],
+  ].flat(),
+);
 const reservedPrefix = /^(proxy|sec|x-forwarded|x-original)-/;
 const methodOverrides = new Set(['x-http-method', 'x-http-method-override', 'x-method-override']);
 
