@@ -5,8 +5,14 @@ import type { ProviderSettings } from './settings.ts';
 // A connection to an unspecified address reaches this computer on Linux and macOS.
 const loopbackRanges = ['127.0.0.0/8', '0.0.0.0/8', '::1/128', '::/128'];
 const privateRanges = [
-  ...['10.0.0.0/8', '172.16.0.0/12', '192.168.0.0/16', '169.254.0.0/16', '100.64.0.0/10'],
-  ...['fc00::/7', 'fe80::/10', 'fec0::/10'],
+  '10.0.0.0/8',
+  '172.16.0.0/12',
+  '192.168.0.0/16',
+  '169.254.0.0/16',
+  '100.64.0.0/10',
+  'fc00::/7',
+  'fe80::/10',
+  'fec0::/10',
 ];
 
 /** A `BlockList` also matches the IPv4-mapped form of its IPv4 ranges. */

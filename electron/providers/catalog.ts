@@ -1,0 +1,105 @@
+import { toFailure } from '../../shared/errors.ts';
+import type { Notice, Provider } from '../../shared/views.ts';
+import { decode, readBytes } from './file-bytes.ts';
+import { redirectUri, usesBrowser } from './redirect.ts';
+import type { ProviderSettings } from './settings.ts';
+
+export interface CatalogOptions {
+  file: string;
+  /** The person named the file, so its absence is a fault. */
+  explicit: boolean;
+  product: { scheme: string; providers: unknown[]; allowUserProviders: boolean };
+}
+
+/** The product's own providers, then those of the providers file. */
+export interface Catalog {
+  readonly file: string;
+  list(): ProviderSettings[];
+  get(id: string): ProviderSettings | undefined;
+  views(): Provider[];
+  notices(): Notice[];
+  /** Reads the file again, and tells whether a provider or a notice changed. It never fails. */
+  reload(): Promise<boolean>;
+}
+
+interface Loaded {
+  providers: ProviderSettings[];
+  faults: string[];
+}
+
+const mostShown = 5;
+
+/** The build calls this too, so that a bad entry in the product file stops it. */
+export async function resolveBundled(entries: unknown[]): Promise<Loaded> {
+  if (entries.length === 0) return { providers: [], faults: [] };
+  const results = await (await import('./entry.ts')).resolveEntries(entries);
+  return {
+    providers: results.flatMap(({ settings }) => settings ?? []),
+    faults: results.flatMap(({ faults = [] }, index) =>
+      faults.map(({ message }) => `Provider ${index + 1}: ${message}`),
+    ),
+  };
+}
+
+function notice(code: string, source: string, faults: string[]): Notice[] {
+  if (faults.length === 0) return [];
+  const rest = faults.length - mostShown;
+  const more = rest > 0 ? [`Start the app with --check-providers=FILE to see the other ${rest}.`] : [];
+  return [{ code, message: [`${source}:`, ...faults.slice(0, mostShown), ...more].join('\n') }];
+}
+
+export async function openCatalog({ file, explicit, product }: CatalogOptions): Promise<Catalog> {
+  const bundled = await resolveBundled(product.providers);
+  let own: Loaded = { providers: [], faults: [] };
+  let parsed: { bytes: Buffer; loaded: Loaded } | undefined;
+  let reading = Promise.resolve(false);
+
+  async function load(): Promise<Loaded> {
+    const absent = (fault: string): Loaded => ({ providers: [], faults: explicit ? [fault] : [] });
+    if (!product.allowUserProviders)
+      return absent('This app uses only its own providers. Leave out --providers.');
+    const bytes = await readBytes(file);
+    if (!bytes) return absent('There is no such file. Correct --providers, or add a provider to create it.');
+    if (parsed?.bytes.equals(bytes)) return parsed.loaded;
+    const { parseProviders } = await import('./file.ts');
+    const takenIds = bundled.providers.map(({ id }) => id);
+    const { entries, faults } = await parseProviders(decode(bytes).text, takenIds);
+    const loaded = {
+      providers: entries.map(({ settings }) => settings),
+      faults: faults.map(({ line, message }) => `Line ${line}. ${message}`),
+    };
+    parsed = { bytes, loaded };
+    return loaded;
+  }
+
+  async function read(): Promise<boolean> {
+    const before = own;
+    own = await load().catch((error: unknown) => ({ providers: [], faults: [toFailure(error).message] }));
+    return own !== before && JSON.stringify(own) !== JSON.stringify(before);
+  }
+
+  const list = (): ProviderSettings[] => [...bundled.providers, ...own.providers];
+  await read();
+  return {
+    file,
+    list,
+    get: (id) => list().find((settings) => settings.id === id),
+    views: () =>
+      list().map((settings) => ({
+        id: settings.id,
+        name: settings.name,
+        preset: settings.preset,
+        grant: settings.grant,
+        editable: !bundled.providers.includes(settings),
+        redirectUri: usesBrowser(settings) ? redirectUri(settings, product.scheme) : undefined,
+        usesSecret: settings.clientAuth !== 'none',
+        caveat: settings.caveat,
+      })),
+    notices: () => [
+      ...notice('bundled-providers', 'The providers that came with this app', bundled.faults),
+      ...notice('providers-file', file, own.faults),
+    ],
+    // One after another, so that an earlier reading cannot overwrite a later one.
+    reload: () => (reading = reading.then(read)),
+  };
+}
