@@ -34,15 +34,11 @@ export interface SetupOptions {
 }
 
 type SetupCall =
-  | 'listPresets'
-  | 'getProvider'
-  | 'addProvider'
-  | 'addApi'
-  | 'updateProvider'
-  | 'removeProvider'
-  | 'checkProvider';
+  'getProvider' | 'addProvider' | 'addApi' | 'updateProvider' | 'removeProvider' | 'checkProvider';
 
-export type Setup = { [Name in SetupCall]: (input: Input<Name>) => Promise<Output<Name>> };
+export type Setup = { [Name in SetupCall]: (input: Input<Name>) => Promise<Output<Name>> } & {
+  listPresets: () => Promise<Output<'listPresets'>>;
+};
 
 const noSuchProvider = (id: string): FoyerError =>
   new FoyerError('invalid_input', `There is no provider "${plainText(id, 64)}". Choose one from the list.`);
