@@ -1,8 +1,9 @@
 import { app, Menu, protocol, safeStorage, shell } from 'electron';
 import path from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { Accounts } from './accounts/accounts.ts';
+import { logFault } from './accounts/fault.ts';
 import { serveBridge, tellWindow } from './ipc/bridge.ts';
-import { logFault } from './ipc/dispatch.ts';
 import { createHandlers } from './ipc/handlers.ts';
 import { WindowState } from './ipc/window-state.ts';
 import { systemBrowser } from './platform/browser.ts';
@@ -42,7 +43,7 @@ function assemble(commandLine: CommandLine, readLinks: ReadLinks): void {
     onPageGone: () => void cancelCalls(),
   });
   const { webContents } = window.open();
-  const onScreen = new Promise<void>((resolve) => webContents.once('did-stop-loading', resolve));
+  const loaded = new Promise<void>((resolve) => webContents.once('did-stop-loading', resolve));
   const state = new WindowState((current) => tellWindow(window.current, 'state', current));
   const { notices, changed } = state;
 
@@ -61,6 +62,8 @@ function assemble(commandLine: CommandLine, readLinks: ReadLinks): void {
     if (await (await catalog).reload()) changed();
   };
 
+  // By then the page has asked for its first state, and has been given it.
+  const onScreen = Promise.all([loaded, catalog]).then(() => setImmediate());
   const cipher = openKeyring(safeStorage, process.platform, onScreen);
   const accounts = Promise.all([
     openVault({ file: vaultFile(dataDir), cipher, clock, log, notices }),

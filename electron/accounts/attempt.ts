@@ -4,14 +4,16 @@ import { FoyerError, toFailure, type Result } from '../../shared/errors.ts';
 import type { Pending } from '../../shared/views.ts';
 import type { AuthorizationRequest, Wishes } from '../oauth/authorization.ts';
 import type { Client, TokenAnswer } from '../oauth/connection.ts';
-import type { DeviceRequest } from '../oauth/device.ts';
 import type { SigningKeys } from '../oauth/id-token.ts';
 import { targetOf } from '../oauth/link.ts';
 import { refusedWith } from '../oauth/refusal.ts';
 import type { CallbackPage, Listener } from '../ports.ts';
 import type { ProviderSettings } from '../providers/settings.ts';
 import { admit } from './admission.ts';
+import { offersDeviceFlow, pendingView, type Step, type Waiting } from './attempt-step.ts';
 import type { ClientSecrets } from './client-secrets.ts';
+import { connect } from './connect.ts';
+import { logFault } from './fault.ts';
 import type { AttemptRecord } from './records.ts';
 import { isLoopbackRedirect, openReturnRoute, refuseMixUp } from './return-route.ts';
 import type { Roster } from './roster.ts';
@@ -27,17 +29,6 @@ export interface AttemptParts {
   /** Called when the account is stored, and again if its profile then contradicts it. */
   concluded: (attempt: Attempt, result: Result<string>) => void;
 }
-
-/** After a switch to the device flow the browser's request stays good, and the first answer wins. */
-interface Waiting {
-  name: 'waiting';
-  client: Client;
-  expiresAt: number;
-  browser?: AuthorizationRequest;
-  device?: DeviceRequest;
-}
-
-type Step = Waiting | { name: 'preparing' | 'finishing' | 'committed' | 'ended' };
 
 const needsInteraction = [
   'login_required',
@@ -75,20 +66,7 @@ export class Attempt {
   }
 
   view(): Pending {
-    const step = this.#step;
-    const who = { providerId: this.input.providerId, accountId: this.input.accountId };
-    if (step.name !== 'waiting')
-      return { ...who, step: step.name === 'preparing' ? 'preparing' : 'finishing' };
-    const { device, expiresAt, client } = step;
-    if (!device) return { ...who, step: 'browser', expiresAt, deviceFlowAvailable: offersDeviceFlow(client) };
-    return {
-      ...who,
-      step: 'device',
-      expiresAt,
-      userCode: device.userCode,
-      verificationUri: device.page.href,
-      verificationUriComplete: device.pageWithCode?.href,
-    };
+    return pendingView(this.input, this.#step);
   }
 
   start(settings: ProviderSettings): void {
@@ -151,12 +129,7 @@ export class Attempt {
     const protocol = await loadProtocol();
     const world = this.#world;
     const { signal } = this.#abort;
-    const server = await protocol.discover(settings, world.send, signal);
-    const secret = await this.#parts.secrets.find({ settings, server }, signal);
-    const implicit = settings.grant.startsWith('implicit');
-    const dpopKey =
-      !implicit && (settings.dpop || server.requiresDpop) ? await protocol.generateDpopKey() : undefined;
-    const client = { ...clientFor(world, { settings, server, secret, dpopKey }), signal };
+    const client = await connect(world, this.#parts.secrets, settings, signal);
     const wishes = this.#wishes(client, this.input);
     const log = (route: 'scheme' | 'loopback' | 'device' | 'service') =>
       world.log({ event: 'sign-in-started', providerId: settings.id, route });
@@ -176,7 +149,6 @@ export class Attempt {
       log('device');
       return this.#useDevice(client);
     }
-    if (implicit) protocol.requireValidation(client);
     await refuseMixUp(world, client, signal);
     const listener = await openReturnRoute(world, client, async (parameters) => {
       return (await this.receive(targetOf(listener.redirectUri), parameters)) ?? { kind: 'unexpected' };
@@ -322,6 +294,7 @@ export class Attempt {
     if (this.#step.name === 'ended') return;
     this.#enter({ name: 'ended' });
     this.#abort.abort();
+    logFault(this.#world.log, error);
     this.#release();
     // The next sign-in then asks for it again.
     if (refusedWith(error, 'invalid_client')) void this.#parts.secrets.forget(this.input.providerId);
@@ -329,10 +302,6 @@ export class Attempt {
     this.#parts.concluded(this, result);
     void this.#world.vault.save().then(() => this.#settle(result));
   }
-}
-
-function offersDeviceFlow({ settings, server }: Client): boolean {
-  return settings.grant === 'code' && server.endpoints.device !== undefined;
 }
 
 function lapsed(): FoyerError {

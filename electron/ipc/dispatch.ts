@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import { calls, type CallName, type Input, type Output } from '../../shared/contract.ts';
 import { FoyerError, toFailure, type Result } from '../../shared/errors.ts';
+import { logFault } from '../accounts/fault.ts';
 import type { Log } from '../ports.ts';
 
 export type Handlers = { [Name in CallName]: (input: Input<Name>) => Promise<Output<Name>> };
@@ -17,13 +18,6 @@ function parse<Name extends CallName>(name: Name, input: unknown): Input<Name> {
   throw new FoyerError('invalid_input', `${name}: ${place} ${wanted}. Correct the call and send it again.`);
 }
 
-/** The kind of a fault and where it arose. Its message is left out, since it could quote a secret. */
-export function logFault(log: Log, error: unknown): void {
-  const { name = 'unknown', stack = '', message = '' } = error instanceof Error ? error : {};
-  const at = /[\w.-]+\.c?js:\d+:\d+/.exec(stack.slice(stack.indexOf(message) + message.length))?.[0];
-  log({ event: 'fault', kind: name, at: at ?? 'unknown' });
-}
-
 /** Never fails: every error crosses the bridge as a code and checked words. */
 export async function dispatch<Name extends CallName>(
   handlers: Handlers,
@@ -35,7 +29,7 @@ export async function dispatch<Name extends CallName>(
     return { ok: true, value: await handlers[name](parse(name, input)) };
   } catch (error) {
     const failure = toFailure(error);
-    if (!(error instanceof FoyerError)) logFault(log, error);
+    logFault(log, error);
     if (failure.code !== 'cancelled') log({ event: 'call-failed', call: name, code: failure.code });
     return { ok: false, error: failure };
   }

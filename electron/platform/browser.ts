@@ -1,4 +1,6 @@
 import { clipboard, shell } from 'electron';
+import { readFile } from 'node:fs/promises';
+import path from 'node:path';
 import { FoyerError, toFailure } from '../../shared/errors.ts';
 import type { Notices } from '../accounts/notices.ts';
 import type { Browser, Log } from '../ports.ts';
@@ -25,7 +27,10 @@ export function systemBrowser({
   const claim = async (scheme: string, onlyIfUnhandled = false) =>
     (await import('./scheme.ts')).claimScheme({ scheme, flags, log, onlyIfUnhandled });
   const listen: Browser['listen'] = async (options) =>
-    (await import('./loopback.ts')).listenOnLoopback(options, product.name);
+    (await import('./loopback.ts')).listenOnLoopback(options, {
+      name: product.name,
+      icon: await readFile(path.join(__dirname, 'icon.png')),
+    });
 
   return {
     listen,

@@ -24,7 +24,7 @@ export const isLink = (argument: string): boolean => /^[a-z][a-z\d+.-]+:/i.test(
 /** Reads what follows the executable. After `--` nothing is a flag, so a link cannot smuggle one in. */
 export function parseCommandLine(
   argv: readonly string[],
-  resolve: (file: string) => string = path.resolve,
+  resolve: (file: string) => string = (file) => path.resolve(file),
 ): CommandLine {
   const end = argv.includes('--') ? argv.indexOf('--') : argv.length;
   const parsed: CommandLine = { links: argv.filter(isLink), carried: [] };

@@ -1,6 +1,12 @@
 import { createHash } from 'node:crypto';
 import type { CallbackPage } from '../ports.ts';
 
+export interface Brand {
+  name: string;
+  /** A PNG. */
+  icon: Buffer;
+}
+
 export type Page = CallbackPage | { kind: 'relay' };
 
 const style = `
@@ -25,15 +31,12 @@ if (form) {
   HTMLFormElement.prototype.submit.call(form);
 }`;
 
-const mark =
-  '<svg width="28" height="28" viewBox="0 0 28 28" aria-hidden="true"><rect width="28" height="28" rx="7" fill="#0f766e"/><path d="M9.5 21v-8.5a4.5 4.5 0 0 1 9 0V21M7 21h14" fill="none" stroke="#fff" stroke-width="2" stroke-linecap="round"/></svg>';
-
 const hash = (source: string): string => `'sha256-${createHash('sha256').update(source).digest('base64')}'`;
 const escape = (text: string): string => text.replace(/[&<>"']/g, (sign) => `&#${sign.charCodeAt(0)};`);
 
 export const pageHeaders = {
   'content-type': 'text/html; charset=utf-8',
-  'content-security-policy': `default-src 'none'; style-src ${hash(style)}; script-src ${hash(script)}; form-action 'self'; frame-ancestors 'none'; base-uri 'none'`,
+  'content-security-policy': `default-src 'none'; img-src data:; style-src ${hash(style)}; script-src ${hash(script)}; form-action 'self'; frame-ancestors 'none'; base-uri 'none'`,
   'referrer-policy': 'no-referrer',
   'cache-control': 'no-store',
   'x-content-type-options': 'nosniff',
@@ -64,7 +67,8 @@ function wording(page: Page, product: string): [status: number, title: string, t
   }
 }
 
-export function renderPage(page: Page, product: string): { status: number; html: string } {
+export function renderPage(page: Page, { name: product, icon }: Brand): { status: number; html: string } {
+  const mark = `<img src="data:image/png;base64,${icon.toString('base64')}" width="30" height="30" alt="">`;
   const [status, title, text] = wording(page, product);
   const form = page.kind === 'relay' ? '<form method="post"></form>' : '';
   const html = `<!doctype html>

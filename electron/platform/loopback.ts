@@ -4,7 +4,7 @@ import type { AddressInfo } from 'node:net';
 import { FoyerError } from '../../shared/errors.ts';
 import { linkLimit, targetOf } from '../oauth/link.ts';
 import type { Browser, Listener } from '../ports.ts';
-import { pageHeaders, renderPage, type Page } from './loopback-page.ts';
+import { pageHeaders, renderPage, type Brand, type Page } from './loopback-page.ts';
 
 type Options = Parameters<Browser['listen']>[0];
 
@@ -65,7 +65,7 @@ async function decide(request: IncomingMessage, expected: URL, options: Options)
 }
 
 /** RFC 8252 §7.3. A redirect URI with no port gets a free one. */
-export async function listenOnLoopback(options: Options, productName: string): Promise<Listener> {
+export async function listenOnLoopback(options: Options, brand: Brand): Promise<Listener> {
   const url = new URL(options.redirectUri);
   const fixedPort = url.port;
   const answering = new Set<IncomingMessage>();
@@ -82,7 +82,7 @@ export async function listenOnLoopback(options: Options, productName: string): P
     decide(request, url, options).then(
       (page) => {
         if (typeof page === 'number') return void response.writeHead(page).end();
-        const { status, html } = renderPage(page, productName);
+        const { status, html } = renderPage(page, brand);
         response.writeHead(status, pageHeaders).end(html);
       },
       () => response.destroy(),

@@ -40,7 +40,9 @@ async function find(address: string, pictures?: PictureSource): ReturnType<Pictu
   const { host, pathname } = new URL(address);
   const contentType = types.get(bundledFile.exec(pathname)?.[1] ?? '');
   if (host !== 'app' || !contentType) throw new Error('no such page');
-  return { contentType, body: await readFile(path.join(__dirname, 'renderer', pathname)) };
+  // The product's icon lies beside the main process, which shows it too.
+  const folder = pathname === '/icon.png' ? __dirname : path.join(__dirname, 'renderer');
+  return { contentType, body: await readFile(path.join(folder, pathname)) };
 }
 
 /** Serves the window's own files, and pictures if it is given a source of them. */

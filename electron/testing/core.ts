@@ -106,7 +106,7 @@ export async function startCore(options: CoreOptions) {
       copy: async (text) => void copied.push(text),
       claimScheme: async () => {},
       async listen(listening) {
-        const listener = await listenOnLoopback(listening, 'Foyer');
+        const listener = await listenOnLoopback(listening, { name: 'Foyer', icon: Buffer.alloc(0) });
         listeners.push(listener);
         return listener;
       },

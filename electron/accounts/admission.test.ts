@@ -1,0 +1,95 @@
+import { decodeJwt, generateKeyPair, importJWK, SignJWT, UnsecuredJWT } from 'jose';
+import { expect, test } from 'vitest';
+import { visit } from '../../demo/testing/user-agent.ts';
+import { demoRig } from '../testing/demo-rig.ts';
+
+const rig = demoRig();
+const now = () => Math.floor(Date.now() / 1000);
+
+async function sign(claims, key?) {
+  const { alg = 'RS256', kid } = rig.demo.signingKey;
+  return new SignJWT(claims)
+    .setProtectedHeader({ alg, kid })
+    .sign(key ?? (await importJWK(rig.demo.signingKey, alg)));
+}
+
+const reissue = (make) =>
+  rig.rewrite('/token', async (body) => ({ ...body, id_token: await make(decodeJwt(body.id_token!)) }));
+const withClaims = (changes) => (claims) => sign({ ...claims, ...changes });
+
+test('accepts a reissued ID token that is right, with several audiences and azp', async () => {
+  reissue((claims) => sign({ ...claims, aud: [claims.aud, 'api'], azp: claims.aud }));
+  await expect((await rig.start()).signIn({ maxAge: 0 })).resolves.toBeTypeOf('string');
+});
+
+test.each([
+  [
+    'signature',
+    async (claims) => sign(claims, (await generateKeyPair(rig.demo.signingKey.alg ?? 'RS256')).privateKey),
+  ],
+  ['"alg"', (claims) => new UnsecuredJWT(claims).encode()],
+  ['"alg"', (claims) => new SignJWT(claims).setProtectedHeader({ alg: 'HS256' }).sign(new Uint8Array(32))],
+  ['"iss"', withClaims({ iss: 'https://other.example' })],
+  ['"aud"', withClaims({ aud: 'other' })],
+  ['"azp"', (claims) => sign({ ...claims, aud: [claims.aud, 'other'] })],
+  ['"nonce"', withClaims({ nonce: 'other' })],
+  ['"nonce"', withClaims({ nonce: undefined })],
+  ['"exp"', withClaims({ exp: now() - 120 })],
+  ['"exp"', withClaims({ exp: undefined })],
+  ['"sub"', withClaims({ sub: undefined })],
+  ['"auth_time"', withClaims({ auth_time: now() - 3600 })],
+  ['"auth_time"', withClaims({ auth_time: undefined })],
+  ['no ID token', () => null],
+  ['not a signed JWT', () => 'nonsense'],
+])('refuses an ID token and names the fault: %s', async (fault, make) => {
+  const core = await rig.start();
+  reissue(make);
+  await expect(core.signIn({ maxAge: 60 })).rejects.toMatchObject({
+    code: 'invalid_response',
+    message: expect.stringContaining(fault),
+  });
+  expect(core.vault.records.size).toBe(0);
+});
+
+test.each([2, -2])('names the clock when it is %i hours off', async (hours) => {
+  const core = await rig.start();
+  core.clock.offset = hours * 3_600_000;
+  await expect(core.signIn()).rejects.toThrow(/clock/);
+});
+
+test('picks up a key that was rotated while the person was in the browser', async () => {
+  const core = await rig.start();
+  const keys = rig.hold('/jwks');
+  const { url, result } = await core.begin();
+  await keys.reached;
+  keys.release();
+  await rig.demo.rotateKeys();
+  await core.deliver(await visit(url));
+  await expect(result).resolves.toHaveProperty('accountId');
+});
+
+test('keeps the earlier session when userinfo contradicts a second sign-in', async () => {
+  const core = await rig.start();
+  const accountId = await core.signIn();
+  const before = core.vault.records.get(accountId);
+  rig.rewrite('/userinfo', (body) => ({ ...body, sub: 'bob' }));
+  await expect(core.signIn({ accountId })).rejects.toMatchObject({ code: 'invalid_response' });
+  expect(core.vault.records.get(accountId)).toBe(before);
+});
+
+test('keeps the code and verifier out of a message that quotes them', async () => {
+  const core = await rig.start();
+  rig.at('/token', ({ form }) => ({
+    status: 400,
+    body: {
+      error: 'invalid_grant',
+      error_description: `${form.get('code')} ${form.get('code_verifier')}\nbad`,
+    },
+  }));
+  await expect(core.signIn()).rejects.toThrow('(invalid_grant: [hidden] [hidden] bad)');
+});
+
+test('refuses a token answer of more than 1 MiB', async () => {
+  rig.rewrite('/token', (body) => ({ ...body, padding: 'x'.repeat(1024 * 1024) }));
+  await expect((await rig.start()).signIn()).rejects.toMatchObject({ code: 'too_large' });
+});

@@ -1,0 +1,104 @@
+import { afterAll, afterEach, beforeAll, vi } from 'vitest';
+import { startDemo, type Demo, type DemoOptions, type Hook } from '../../demo/server.ts';
+import type { ProviderSettings } from '../providers/settings.ts';
+import { createProxy } from '../proxy/proxy.ts';
+import { startCore, type Core, type CoreOptions } from './core.ts';
+
+/** Moves the provider's clock and the app's together, as sleep does. No timer fires. */
+export function sleepFor(milliseconds: number) {
+  const then = Date.now() + milliseconds;
+  vi.useFakeTimers({ toFake: ['Date'] });
+  vi.setSystemTime(then);
+}
+
+const proxies = new WeakMap<Core, ReturnType<typeof createProxy>>();
+
+/** An API call through the real proxy. */
+export async function call(core: Core, accountId: string, url = 'me') {
+  const proxy =
+    proxies.get(core) ??
+    createProxy({
+      findAccess: async (id) => core.accounts.access(id),
+      send: core.send,
+      files: undefined!,
+      onProgress: () => {},
+    });
+  proxies.set(core, proxy);
+  const answer = await proxy.request({ accountId, url });
+  return { ...answer, json: JSON.parse(Buffer.from(answer.body).toString() || 'null') };
+}
+
+/** One demo provider for a test file. Hooks, apps and the clock are reset after each test. */
+export function demoRig(options: DemoOptions = {}) {
+  const undo: (() => void)[] = [];
+  const rig = {
+    demo: undefined! as Demo,
+
+    settings(changes: Partial<ProviderSettings> = {}): ProviderSettings {
+      const defaults = {
+        grant: 'code',
+        clientAuth: 'none',
+        discovery: true,
+        endpoints: {},
+        redirect: 'scheme',
+      } as const;
+      return { ...rig.demo.entry, ...defaults, ...changes };
+    },
+
+    async start(changes: Partial<ProviderSettings> = {}, core: Partial<CoreOptions> = {}) {
+      const started = await startCore({ providers: [rig.settings(changes)], ...core });
+      undo.push(started.kill);
+      return started;
+    },
+
+    /** Gives the function that removes the hook. */
+    at(path: string, hook: Hook) {
+      const remove = rig.demo.intercept((request, proceed) =>
+        request.url.pathname === path ? hook(request, proceed) : proceed(),
+      );
+      undo.push(remove);
+      return remove;
+    },
+
+    /** Changes the JSON of each successful answer. */
+    rewrite(path: string, change: (body: Record<string, string>) => object | Promise<object>) {
+      return rig.at(path, async (_request, proceed) => {
+        const answer = await proceed();
+        return answer.status < 300
+          ? { ...answer, body: await change(answer.body as Record<string, string>) }
+          : answer;
+      });
+    },
+
+    /** Lets the provider act on the next request, and holds its answer back until `release`. */
+    hold(path: string) {
+      const [reached, released] = [Promise.withResolvers<void>(), Promise.withResolvers<void>()];
+      const remove = rig.at(path, async (_request, proceed) => {
+        const answer = await proceed();
+        if (answer.status >= 300) return answer;
+        remove();
+        reached.resolve();
+        await released.promise;
+        return answer;
+      });
+      return { reached: reached.promise, release: released.resolve };
+    },
+
+    /** Counts the token requests of a kind from now on. */
+    counter(grantType: string) {
+      const before = rig.demo.tokenRequests(grantType).length;
+      return () => rig.demo.tokenRequests(grantType).length - before;
+    },
+  };
+
+  beforeAll(async () => {
+    rig.demo = await startDemo({ providerIds: ['demo', 'second'], ...options });
+  });
+  afterEach(() => {
+    for (const step of undo.splice(0)) step();
+    vi.useRealTimers();
+    rig.demo.revokeGrants();
+  });
+  afterAll(() => rig.demo.close());
+  return rig;
+}
