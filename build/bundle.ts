@@ -1,11 +1,11 @@
 import react from '@vitejs/plugin-react';
-import { existsSync } from 'node:fs';
 import { copyFile, mkdir, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { builtinModules } from 'node:module';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { build, type InlineConfig } from 'vite';
 import type { Product } from '../electron/product.ts';
+import { resolveBundled } from '../electron/providers/catalog.ts';
 import { commandName, parseProduct, readProduct, type ProductFile } from './product-file.ts';
 import { BuildError, root, runScript, version } from './project.ts';
 
@@ -80,9 +80,7 @@ function pages(outDir: string): InlineConfig {
       assetsInlineLimit: 0,
       modulePreload: { polyfill: false },
       rolldownOptions: {
-        input: ['index.html', 'prompt.html']
-          .map((page) => path.join(root, 'renderer', page))
-          .filter((file) => existsSync(file)),
+        input: ['index.html', 'prompt.html'].map((page) => path.join(root, 'renderer', page)),
       },
     },
   };
@@ -143,15 +141,17 @@ export async function bundle(options: BundleOptions): Promise<ProductFile> {
   const outDir = path.resolve(options.outDir);
   const product = parseProduct({ ...readProduct(), ...options.product });
   const { name, appId, scheme, providers, allowUserProviders } = product;
+  const { faults } = await resolveBundled(providers);
+  if (faults.length > 0)
+    throw new BuildError(['Correct the providers of the product file:', ...faults].join('\n  '));
   await emptyFolder(outDir);
 
   const licences: Licence[] = [];
   const parts = [
     mainProcess(outDir),
-    ...['preload', 'prompt-preload']
-      .filter((n) => existsSync(path.join(root, `electron/${n}.ts`)))
-      .map((n) => preload(outDir, n)),
-    ...(existsSync(path.join(root, 'renderer/index.html')) ? [pages(outDir)] : []),
+    preload(outDir, 'preload'),
+    preload(outDir, 'prompt-preload'),
+    pages(outDir),
   ];
   for (const part of parts) {
     licences.push(...(await buildPart(part, { name, appId, scheme, providers, allowUserProviders })));

@@ -20,12 +20,13 @@ const desktop = [
   'dbus',
   'dbus-x11',
   'gnome-keyring',
+  'libglib2.0-bin',
+  'xdotool',
   'chromium',
   'fonts-dejavu-core',
 ];
 const tests = [
   ...desktop,
-  'xdotool',
   'libnss3-tools',
   'openssl',
   'sqlite3',
