@@ -38,7 +38,7 @@ function RequestForm({ account, desk }: { account: Account; desk: Desk }): React
       onChange={(event) => edit(draftOf(account.examples[Number(event.target.value)]))}
     >
       <option value={-1} disabled>
-        Examples
+        Choose an example
       </option>
       {account.examples.map(({ name }, index) => (
         <option key={index} value={index}>
@@ -57,6 +57,14 @@ function RequestForm({ account, desk }: { account: Account; desk: Desk }): React
         start({ kind: 'request' });
       }}
     >
+      <div className="request-base">
+        {' '}
+        <p id={hint} className="muted small">
+          Paths start from <bdi>{account.apis[0]}</bdi>
+          {account.apis.length > 1 && <> · also allowed: {account.apis.slice(1).join(', ')}</>}
+        </p>
+        {examples}
+      </div>
       <div className="request-line">
         <select
           aria-label="Method"
@@ -81,10 +89,6 @@ function RequestForm({ account, desk }: { account: Account; desk: Desk }): React
           Send
         </button>
       </div>
-      <p id={hint} className="muted small">
-        Paths start from <bdi>{account.apis[0]}</bdi>
-        {account.apis.length > 1 && <> · also allowed: {account.apis.slice(1).join(', ')}</>}
-      </p>
       <Tabs
         label="Parts of the request"
         look="pills"
@@ -96,7 +100,6 @@ function RequestForm({ account, desk }: { account: Account; desk: Desk }): React
         ]}
         selected={tab}
         onSelect={setTab}
-        aside={examples}
       >
         {tab === 'query' && (
           <Pairs noun="Parameter" pairs={draft.query} onChange={(query) => edit({ query })} />

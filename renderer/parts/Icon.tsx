@@ -30,17 +30,7 @@ export function Icon({ name }: { name: IconName }): ReactNode {
   );
 }
 
-/** The product's mark, as in build/icons/icon.svg. */
+/** The product's own icon, which main serves from the bundle. */
 export function Mark(): ReactNode {
-  return (
-    <svg className="mark" viewBox="16 16 480 480" aria-hidden="true">
-      <rect x="16" y="16" width="480" height="480" rx="108" fill="#0f766e" />
-      <g fill="#fff">
-        <path d="M144 384V232a112 112 0 0 1 224 0v152h-32V232a80 80 0 0 0-160 0v152z" />
-        <path d="M200 384V232a56 56 0 0 1 112 0v152z" />
-        <rect x="112" y="368" width="288" height="32" rx="16" />
-      </g>
-      <circle cx="286" cy="296" r="10" fill="#0f766e" />
-    </svg>
-  );
+  return <img className="mark" src="/icon.png" alt="" decoding="async" />;
 }
