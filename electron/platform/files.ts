@@ -27,7 +27,6 @@ export function createFileDialogs(getWindow: () => BrowserWindow | undefined): F
       const { filePaths } = await dialog.showOpenDialog(window, {
         title,
         message: title,
-        buttonLabel: 'Send',
         properties: ['openFile'],
       });
       return filePaths[0];

@@ -23,6 +23,13 @@ describe('a download', () => {
     expect(progress.at(-1)).toEqual({ callId: 'c', bytes: content.length, total: content.length });
   });
 
+  test('that stalls reports all that has come', async () => {
+    const { api, download, progress } = await localRig();
+    api.handle = (_, response) => response.write('four');
+    void failure(download('x', { callId: 'c' }));
+    await vi.waitFor(() => expect(progress.at(-1)).toEqual({ callId: 'c', bytes: 4 }), 10_000);
+  });
+
   test('of an error shows no dialog', async () => {
     const { download, dialogs } = remoteRig(() => ({ status: 404, body: [Buffer.from('gone')] }));
     const answer = await download('x');

@@ -12,6 +12,7 @@ import { unlessAborted } from './gate.ts';
 import { checkHeaders, checkMethod, invalidInput } from './headers.ts';
 import { payloadOf, weigh } from './payload.ts';
 import { asPicture, avatarHop, pictureBound, readPictureUrl, type Picture } from './picture.ts';
+import { withProgress } from './progress.ts';
 import type { Hop } from './redirects.ts';
 import { replaceFile, writeBody } from './save.ts';
 import { Traffic, type Turn } from './traffic.ts';
@@ -34,9 +35,6 @@ export interface ProxyParts {
   files: FileDialogs;
   onProgress: (progress: Progress) => void;
 }
-
-/** Milliseconds between two reports of one call. */
-const progressInterval = 100;
 
 function outgoing(
   { list, access }: AccountRules,
@@ -72,16 +70,6 @@ export function createProxy({ findAccess, send, files, onProgress }: ProxyParts)
     });
   }
 
-  function reporter(callId: string | undefined, total: number | undefined) {
-    let reportedAt = -Infinity;
-    return (bytes: number, last = false): void => {
-      const now = performance.now();
-      if (callId === undefined || (!last && now - reportedAt < progressInterval)) return;
-      reportedAt = now;
-      onProgress(total === undefined ? { callId, bytes } : { callId, bytes, total });
-    };
-  }
-
   return {
     request: async (input) =>
       run(input, async (call, rules, turn) => {
@@ -103,10 +91,9 @@ export function createProxy({ findAccess, send, files, onProgress }: ProxyParts)
         try {
           const offered = blanker.text(offeredName(headers['content-disposition'], reply.url));
           const path = await choice.ask('save', safeName(input.suggestedName || offered), turn.signal);
-          const report = reporter(input.callId, declaredSize(headers));
-          report(0);
-          const bytes = await replaceFile(path, turn.signal, (file) => writeBody(reply, file, report));
-          report(bytes, true);
+          const bytes = await withProgress(onProgress, input.callId, declaredSize(headers), (report) =>
+            replaceFile(path, turn.signal, (file) => writeBody(reply, file, report)),
+          );
           return { status, headers, body: new Uint8Array(), file: { name: basename(path), bytes } };
         } finally {
           reply.response.discard();
@@ -125,13 +112,11 @@ export function createProxy({ findAccess, send, files, onProgress }: ProxyParts)
         const sendFile = ranges ? inPieces : inOneStream(input.multipart);
         const file = await ChosenFile.open(await choice.ask('open', request.hop.url.host, turn.signal));
         try {
-          const report = reporter(input.callId, file.size);
-          report(0);
-          const { reply, complete } = await sendFile(call, request, file, report);
+          const { reply, complete } = await withProgress(onProgress, input.callId, file.size, (report) =>
+            sendFile(call, request, file, report),
+          );
           const answer = await readAnswer(reply, turn);
-          if (!complete) return answer;
-          report(file.size, true);
-          return { ...answer, file: { name: file.name, bytes: file.size } };
+          return complete ? { ...answer, file: { name: file.name, bytes: file.size } } : answer;
         } finally {
           await file.close();
         }

@@ -112,6 +112,7 @@ export const inPieces: Sender = async (call, outgoing, file, onBytes) => {
       payload: { open: () => piece, type: binary },
     });
     if (reply.status !== 308 && (!succeeded(reply.status) || end === file.size)) {
+      if (succeeded(reply.status)) onBytes(end);
       return { reply, complete: succeeded(reply.status) };
     }
     reply.response.discard();
