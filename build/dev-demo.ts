@@ -27,9 +27,9 @@ export async function startDevDemo(stateDir: string, scheme: string): Promise<De
       }
       return { demo, port };
     } catch (error) {
-      // Windows answers EACCES for a port that it has reserved.
-      if (!['EADDRINUSE', 'EACCES'].includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
-      if ((error as NodeJS.ErrnoException).syscall !== 'listen') throw error;
+      // Any refusal to listen: Windows answers EACCES for a port that it has reserved.
+      const cause = error instanceof Error ? (error.cause as NodeJS.ErrnoException | undefined) : undefined;
+      if (cause?.syscall !== 'listen') throw error;
     }
   }
   throw new BuildError(

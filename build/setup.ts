@@ -2,6 +2,7 @@ import { existsSync, readFileSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { exitCodeOf } from './commands.ts';
 import { ensureElectron, type ElectronRuntime } from './electron-runtime.ts';
+import { ensureGlewlwyd } from './glewlwyd.ts';
 import { BuildError, runScript } from './project.ts';
 import { ensureSystemPackages, runAsRoot, systemPackages } from './system-packages.ts';
 
@@ -38,6 +39,13 @@ export async function setUp(purpose: Purpose): Promise<ElectronRuntime> {
   await ensureSystemPackages(systemPackages[purpose]);
   const runtime = await ensureElectron();
   if (purpose !== 'packaging') await ensureSandbox(runtime);
+  if (purpose === 'tests' && process.platform === 'linux') {
+    await ensureGlewlwyd().catch(async () => {
+      // The usual cause: container images ship without package lists, and old lists name vanished files.
+      await runAsRoot("Updating apt's package lists", 'apt-get -q update');
+      await ensureGlewlwyd();
+    });
+  }
   return runtime;
 }
 

@@ -43,7 +43,8 @@ async function runApp({ executable, args }: Command, flags: string[]): Promise<n
   // An editor built on Electron leaves this in its terminals, and it would turn the app into plain Node.
   const { ELECTRON_RUN_AS_NODE: _, ...env } = process.env;
   const app = spawn(executable, [...args, ...flags], { env, stdio: 'inherit' });
-  // The demo has to outlast the app, which may be finishing a refresh. Ctrl+C reaches the app by itself.
+  // The demo has to outlast the app, which may be finishing a refresh. On Windows, Ctrl+C reaches the
+  // app by itself, and kill would give it no time.
   let asked = false;
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
     process.on(signal, () => {

@@ -1,0 +1,51 @@
+import { expect, test } from '@playwright/test';
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { outputOf } from '../../build/commands.ts';
+import { cacheDir, root } from '../../build/project.ts';
+import { users } from '../../demo/users.ts';
+
+const sources = {
+  'a packed tarball': async (folder) =>
+    join(
+      folder,
+      (await outputOf('npm', ['pack', '--loglevel=error', `--pack-destination=${folder}`])).trim(),
+    ),
+  'a git URL': async () => `git+${pathToFileURL(root).href}`,
+};
+
+for (const [name, source] of Object.entries(sources)) {
+  test(`installed from ${name}, the foyer command does what npm start does`, async () => {
+    test.skip(name === 'a git URL' && !existsSync(join(root, '.git')), 'This is not a git checkout.');
+    const folder = mkdtempSync(join(tmpdir(), 'foyer-command-'));
+    try {
+      const prefix = join(folder, 'prefix');
+      await outputOf('npm', ['install', '--global', `--prefix=${prefix}`, await source(folder)], {
+        cwd: folder,
+      });
+
+      // With this checkout's packages and Electron in place, set-up has nothing to download.
+      const copy = join(folder, 'cache/foyer/source');
+      mkdirSync(copy, { recursive: true });
+      mkdirSync(cacheDir, { recursive: true });
+      symlinkSync(join(root, 'node_modules'), join(copy, 'node_modules'));
+      symlinkSync(cacheDir, join(copy, '.cache'));
+
+      const { status, stdout, stderr } = spawnSync(join(prefix, 'bin/foyer'), {
+        cwd: folder,
+        env: { ...process.env, XDG_CACHE_HOME: join(folder, 'cache'), DISPLAY: '', WAYLAND_DISPLAY: '' },
+        encoding: 'utf8',
+        timeout: 180_000,
+      });
+      expect(status, stdout + stderr).toBe(0);
+      expect(stdout).toContain(users.alice.email);
+      expect(readFileSync(join(copy, 'package-lock.json'), 'utf8')).toContain('"integrity"');
+      expect(existsSync(join(prefix, 'lib/node_modules/foyer/dist'))).toBe(false);
+    } finally {
+      rmSync(folder, { recursive: true, force: true });
+    }
+  });
+}
