@@ -1,4 +1,4 @@
-import { app, Menu, protocol, safeStorage, shell } from 'electron';
+import { app, Menu, safeStorage, shell } from 'electron';
 import path from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { Accounts } from './accounts/accounts.ts';
@@ -11,7 +11,7 @@ import { systemClock as clock } from './platform/clock.ts';
 import type { CommandLine } from './platform/command-line.ts';
 import { openKeyring, passwordStoreFor } from './platform/keyring.ts';
 import type { LinkReader } from './platform/link-inbox.ts';
-import { windowSchemePrivileges } from './platform/locked-window.ts';
+import { prepareSessions } from './platform/locked-window.ts';
 import { createLog } from './platform/log.ts';
 import { MainWindow } from './platform/main-window.ts';
 import { installMenu } from './platform/menu.ts';
@@ -152,7 +152,7 @@ export function startApp(commandLine: CommandLine, readLinks: ReadLinks): void {
   if (passwordStore && !app.commandLine.hasSwitch('password-store')) {
     app.commandLine.appendSwitch('password-store', passwordStore);
   }
-  protocol.registerSchemesAsPrivileged([windowSchemePrivileges]);
+  prepareSessions();
   if (process.platform === 'win32') app.setAppUserModelId(product.appId);
   // Spares Electron the building of its default menu.
   Menu.setApplicationMenu(null);

@@ -25,9 +25,9 @@ test.each([
   expect(stateAt(registered, link)).toBe(state);
 });
 
-test('gives back any state and code, from the query or the fragment', () => {
+test('gives back any state and code, from the query or the fragment', async () => {
   const value = fc.string({ unit: 'grapheme' });
-  fc.assert(
+  await fc.assert(
     fc.property(value, value, fc.constantFrom('?', '#'), (state, code, sign) => {
       const parsed = parseLink(`a.b:/cb${sign}${new URLSearchParams({ state, code })}`);
       expect(parsed.kind === 'callback' && Object.fromEntries(parsed.parameters)).toEqual({ state, code });
@@ -36,8 +36,8 @@ test('gives back any state and code, from the query or the fragment', () => {
   );
 });
 
-test('never throws, and never takes a longer path for the registered one', () => {
-  fc.assert(
+test('never throws, and never takes a longer path for the registered one', async () => {
+  await fc.assert(
     fc.property(fc.string({ unit: 'binary' }), fc.stringMatching(/^\/?[\w%@:-]*[a-z]$/), (noise, more) => {
       expect(['callback', 'malformed']).toContain(parseLink(noise).kind);
       expect(stateAt('a.b:/cb', `a.b:/cb${more}?state=s`)).toBeNull();

@@ -7,7 +7,7 @@ import { collectLinks } from './link-inbox.ts';
 const link = 'myapp://cb?code=c&state=s';
 const parse = (...argv: string[]) => parseCommandLine(argv, (file) => `/cwd/${file}`);
 
-test('finds the link at any position among flags and paths', () => {
+test('finds the link at any position among flags and paths', async () => {
   const others = [
     '--allow-file-access-from-files',
     '--origin=https://a.example',
@@ -16,7 +16,7 @@ test('finds the link at any position among flags and paths', () => {
     '.',
     '--',
   ];
-  fc.assert(
+  await fc.assert(
     fc.property(fc.shuffledSubarray(others), fc.nat(), (argv, at) => {
       expect(parse(...argv.toSpliced(at % (argv.length + 1), 0, link)).links).toEqual([link]);
     }),

@@ -1,7 +1,9 @@
 // All hardening of the app's windows.
 import {
+  app,
   BrowserWindow,
   nativeTheme,
+  protocol,
   session,
   type BrowserWindowConstructorOptions,
   type Session,
@@ -33,8 +35,6 @@ function lockedSession({ partition, pictures }: LockedWindowOptions): Session {
   own.setPermissionCheckHandler(() => false);
   own.setDevicePermissionHandler(() => false);
   own.on('will-download', (event) => event.preventDefault());
-  // It would download dictionaries.
-  own.setSpellCheckerEnabled(false);
 
   // The page's policy already forbids the network. This holds even if a page were served without it.
   own.webRequest.onBeforeRequest(
@@ -80,5 +80,15 @@ export function createLockedWindow(settings: LockedWindowOptions): BrowserWindow
   return window;
 }
 
-/** For `protocol.registerSchemesAsPrivileged`: an origin of its own, and nothing more. */
-export const windowSchemePrivileges = { scheme: windowScheme, privileges: { standard: true, secure: true } };
+/** Call it before `ready`. */
+export function prepareSessions(): void {
+  // An origin of its own, and no other privilege.
+  protocol.registerSchemesAsPrivileged([
+    { scheme: windowScheme, privileges: { standard: true, secure: true } },
+  ]);
+  // Each session, even one with no window, would otherwise fetch a dictionary from Google.
+  app.on('session-created', (created) => {
+    created.setSpellCheckerEnabled(false);
+    created.setSpellCheckerLanguages([]);
+  });
+}

@@ -32,8 +32,8 @@ test('on Linux, an AppImage is named by its file, not by its mount', () => {
   expect([script, programOf(entry)]).toEqual([undefined, '/opt/Foyer.AppImage']);
 });
 
-test.skipIf(process.platform === 'win32')('on Linux, any flag reaches the app as it was', () => {
-  fc.assert(
+test.skipIf(process.platform === 'win32')('on Linux, any flag reaches the app as it was', async () => {
+  await fc.assert(
     fc.property(fc.string({ unit: fc.constantFrom(...' \'"$`\\%;\na文'.split('')) }), (text) => {
       const flag = `--x=a ${text}`;
       const { entry, script } = linuxHandler(handler, { execPath: '/usr/bin/printf', flags: ['%s|', flag] });

@@ -1,0 +1,58 @@
+export interface Row {
+  measure: string;
+  unit: string;
+  ours: number[];
+  beside: string;
+  theirs: number[];
+  /** The highest ratio of the medians that meets the target, or the highest difference with `difference`. */
+  most: number;
+  difference?: boolean;
+}
+
+function quantile(values: number[], share: number) {
+  const sorted = values.toSorted((a, b) => a - b);
+  const place = (sorted.length - 1) * share;
+  const [low, high] = [sorted[Math.floor(place)]!, sorted[Math.ceil(place)]!];
+  return low + (high - low) * (place % 1);
+}
+
+export const median = (values: number[]) => quantile(values, 0.5);
+
+/** Runs the sides in turn, starting each round with the next one. The first rounds only warm up. */
+export async function interleave<T>(rounds: number, sides: (() => Promise<T>)[], warmUp = 1): Promise<T[][]> {
+  const samples = sides.map((): T[] => []);
+  for (let round = 0; round < warmUp + rounds; round++) {
+    for (let turn = 0; turn < sides.length; turn++) {
+      const side = (round + turn) % sides.length;
+      const sample = await sides[side]!();
+      if (round >= warmUp) samples[side]!.push(sample);
+    }
+  }
+  return samples;
+}
+
+const figure = (value: number) => (Math.abs(value) >= 100 ? value.toFixed(0) : value.toPrecision(3));
+
+export const spread = (values: number[], unit: string) =>
+  `${figure(median(values))} ${unit} (${figure(quantile(values, 0.25))} to ${figure(quantile(values, 0.75))})`;
+
+export const tableHead =
+  '| Measure | Foyer | Beside | Baseline | Runs | Result | Target |\n|---|---|---|---|---|---|---|';
+
+export function tableRow({ measure, unit, ours, beside, theirs, most, difference }: Row) {
+  const value = difference ? median(ours) - median(theirs) : median(ours) / median(theirs);
+  const [result, target] = difference
+    ? [`${figure(value)} ${unit} more`, `${most} ${unit}`]
+    : [`${value.toFixed(2)}×`, `${most}×`];
+  const verdict = value <= most ? 'met' : '**missed**';
+  const cells = [
+    measure,
+    spread(ours, unit),
+    beside,
+    spread(theirs, unit),
+    ours.length,
+    result,
+    `${target}, ${verdict}`,
+  ];
+  return `| ${cells.join(' | ')} |`;
+}
