@@ -28,6 +28,7 @@ const desktop = [
 const tests = [
   ...desktop,
   'libnss3-tools',
+  'libsecret-tools',
   'openssl',
   'sqlite3',
   'nsis',
