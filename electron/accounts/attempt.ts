@@ -6,11 +6,19 @@ import type { AuthorizationRequest, Wishes } from '../oauth/authorization.ts';
 import type { Client, TokenAnswer } from '../oauth/connection.ts';
 import type { SigningKeys } from '../oauth/id-token.ts';
 import { targetOf } from '../oauth/link.ts';
-import { refusedWith } from '../oauth/refusal.ts';
+import { needsInteraction, refusedWith } from '../oauth/refusal.ts';
 import type { CallbackPage, Listener } from '../ports.ts';
 import type { ProviderSettings } from '../providers/settings.ts';
 import { admit } from './admission.ts';
-import { offersDeviceFlow, pendingView, type Step, type Waiting } from './attempt-step.ts';
+import {
+  attemptLifetime,
+  lapsed,
+  notWaiting,
+  offersDeviceFlow,
+  pendingView,
+  type Step,
+  type Waiting,
+} from './attempt-step.ts';
 import type { ClientSecrets } from './client-secrets.ts';
 import { connect } from './connect.ts';
 import { logFault } from './fault.ts';
@@ -20,8 +28,6 @@ import type { Roster } from './roster.ts';
 import { clientFor, connectionOf, loadProtocol, type Surroundings } from './surroundings.ts';
 import { wishesFor } from './wishes.ts';
 
-export const attemptLifetime = 15 * 60_000;
-
 export interface AttemptParts {
   world: Surroundings;
   roster: Roster;
@@ -29,13 +35,6 @@ export interface AttemptParts {
   /** Called when the account is stored, and again if its profile then contradicts it. */
   concluded: (attempt: Attempt, result: Result<string>) => void;
 }
-
-const needsInteraction = [
-  'login_required',
-  'interaction_required',
-  'consent_required',
-  'account_selection_required',
-];
 
 /** One sign-in, from the click to its end. */
 export class Attempt {
@@ -76,6 +75,9 @@ export class Attempt {
   resume({ connection, request }: AttemptRecord): void {
     const client = { ...clientFor(this.#world, connection), signal: this.#abort.signal };
     this.#wait({ client, browser: request, expiresAt: request.startedAt + attemptLifetime });
+    if (isLoopbackRedirect(request.redirectUri)) {
+      this.#openRoute(client, request.redirectUri).catch((error: unknown) => this.fail(error));
+    }
   }
 
   /** Does nothing once the account is being stored. */
@@ -150,13 +152,21 @@ export class Attempt {
       return this.#useDevice(client);
     }
     await refuseMixUp(world, client, signal);
-    const listener = await openReturnRoute(world, client, async (parameters) => {
-      return (await this.receive(targetOf(listener.redirectUri), parameters)) ?? { kind: 'unexpected' };
-    });
+    const redirectUri = await this.#openRoute(client);
+    log(isLoopbackRedirect(redirectUri) ? 'loopback' : 'scheme');
+    await this.#useBrowser(client, wishes, redirectUri);
+  }
+
+  async #openRoute(client: Client, uri?: string): Promise<string> {
+    const listener = await openReturnRoute(
+      this.#world,
+      client,
+      (...callback) => this.receive(...callback),
+      uri,
+    );
     this.#listener = listener;
-    if (signal.aborted) return listener.close();
-    log(isLoopbackRedirect(listener.redirectUri) ? 'loopback' : 'scheme');
-    await this.#useBrowser(client, wishes, listener.redirectUri);
+    if (this.#abort.signal.aborted) listener.close();
+    return listener.redirectUri;
   }
 
   #wishes(client: Client, input: Input<'signIn'>): Wishes {
@@ -172,13 +182,10 @@ export class Attempt {
     const request = authorizationRequest(client, wishes, redirectUri);
     const url = await authorizationUrl(client, request);
     this.#abort.signal.throwIfAborted();
-    // A listener ends with the app, so only a link can finish an attempt after a restart.
-    if (!isLoopbackRedirect(redirectUri)) {
-      const connection = connectionOf(client);
-      const record: AttemptRecord = { kind: 'attempt', id: this.#id, input: this.input, connection, request };
-      vault.set(record.id, record);
-      await vault.save();
-    }
+    const connection = connectionOf(client);
+    const record: AttemptRecord = { kind: 'attempt', id: this.#id, input: this.input, connection, request };
+    vault.set(record.id, record);
+    await vault.save();
     this.#wait({ client, browser: request, expiresAt: request.startedAt + attemptLifetime });
     // The attempt goes on: the person can still copy the link or use the device flow.
     await browser
@@ -202,7 +209,7 @@ export class Attempt {
       return false;
     } catch (error) {
       const silent = this.input.renew && request.prompt === 'none';
-      if (!silent || !refusedWith(error, ...needsInteraction)) throw error;
+      if (!silent || !needsInteraction(error)) throw error;
       const wishes = this.#wishes(client, { ...this.input, renew: false });
       if (wishes.prompt === 'none') throw error;
       await this.#useBrowser(client, wishes, request.redirectUri);
@@ -302,12 +309,4 @@ export class Attempt {
     this.#parts.concluded(this, result);
     void this.#world.vault.save().then(() => this.#settle(result));
   }
-}
-
-function lapsed(): FoyerError {
-  return new FoyerError('timeout', 'The sign-in was not finished in time. Start it again.');
-}
-
-export function notWaiting(): FoyerError {
-  return new FoyerError('invalid_input', 'No sign-in is waiting. Start one first.');
 }

@@ -1,6 +1,6 @@
 import { targetOf } from '../oauth/link.ts';
 import type { CallbackPage, Listener } from '../ports.ts';
-import { attemptLifetime } from './attempt.ts';
+import { attemptLifetime } from './attempt-step.ts';
 import type { AccountRecord } from './records.ts';
 import { openReturnRoute } from './return-route.ts';
 import { loadProtocol, type Surroundings } from './surroundings.ts';
@@ -19,8 +19,8 @@ export class BrowserSignOut {
     if (!endpoint || connection.settings.grant === 'client_credentials') return;
     const { endSessionUrl, randomState } = await loadProtocol();
     this.stop();
-    const listener = await openReturnRoute(this.#world, connection, (parameters) =>
-      Promise.resolve(this.receive(targetOf(listener.redirectUri), parameters) ?? { kind: 'unexpected' }),
+    const listener = await openReturnRoute(this.#world, connection, (...callback) =>
+      this.receive(...callback),
     );
     const state = randomState();
     this.stop();

@@ -11,12 +11,18 @@ export const isLoopbackRedirect = (uri: string): boolean => new URL(uri).protoco
 export async function openReturnRoute(
   { browser, scheme }: Surroundings,
   { settings }: Connection,
-  onCallback: (parameters: URLSearchParams) => Promise<CallbackPage>,
+  receive: (target: string, parameters: URLSearchParams) => Promise<CallbackPage> | CallbackPage | undefined,
+  uri = redirectUri(settings, scheme),
 ): Promise<Listener> {
-  const uri = redirectUri(settings, scheme);
   if (isLoopbackRedirect(uri)) {
     const mode = settings.responseMode ?? (settings.grant.startsWith('implicit') ? 'fragment' : 'query');
-    return browser.listen({ redirectUri: uri, fragment: mode === 'fragment', onCallback });
+    const listener: Listener = await browser.listen({
+      redirectUri: uri,
+      fragment: mode === 'fragment',
+      onCallback: async (parameters) =>
+        (await receive(targetOf(listener.redirectUri), parameters)) ?? { kind: 'unexpected' },
+    });
+    return listener;
   }
   await browser.claimScheme(new URL(uri).protocol.slice(0, -1));
   return { redirectUri: uri, close: () => undefined };

@@ -49,6 +49,14 @@ describe('the ways back', () => {
     expect((await core.restart()).state()).toMatchObject({ pending: null, accounts: [{ status: 'active' }] });
   });
 
+  test('listens on its loopback port again when the app is restarted in time', async () => {
+    const first = await rig.start({ redirect: 'loopback' });
+    const { url } = await first.begin();
+    const core = await first.restart();
+    expect(await core.deliver(await visit(url))).toMatchObject({ status: 200 });
+    expect(core.state().accounts).toHaveLength(1);
+  });
+
   test('gives a fresh pushed request for the same sign-in when the link is copied', async () => {
     const core = await rig.start();
     const { url, result } = await core.begin();

@@ -4,7 +4,8 @@ import { FoyerError, type Result } from '../../shared/errors.ts';
 import type { Pending, SignInOutcome } from '../../shared/views.ts';
 import type { CallbackPage } from '../ports.ts';
 import type { ProviderSettings } from '../providers/settings.ts';
-import { Attempt, attemptLifetime, notWaiting, type AttemptParts } from './attempt.ts';
+import { attemptLifetime, notWaiting } from './attempt-step.ts';
+import { Attempt, type AttemptParts } from './attempt.ts';
 import { recordsOf } from './records.ts';
 
 /** The one sign-in that may be under way, and how the last one ended. */

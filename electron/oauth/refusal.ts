@@ -16,6 +16,17 @@ export function refusedWith(error: unknown, ...reasons: string[]): boolean {
   return error instanceof Refusal && reasons.includes(error.reason);
 }
 
+/** OpenID Connect Core §3.1.2.6: how a provider turns down `prompt=none`. */
+export function needsInteraction(error: unknown): boolean {
+  return refusedWith(
+    error,
+    'login_required',
+    'interaction_required',
+    'consent_required',
+    'account_selection_required',
+  );
+}
+
 const synonyms = new Map([
   ['authorization_declined', 'access_denied'],
   ['token_expired', 'expired_token'],
@@ -26,7 +37,10 @@ const synonyms = new Map([
 
 const advice = new Map([
   ['invalid_client', 'Check the client ID, and the secret if there is one.'],
-  ['unauthorized_client', 'Allow this kind of sign-in for the client at the provider.'],
+  [
+    'unauthorized_client',
+    'Allow this kind of sign-in for the client at the provider, and check its secret if it has one.',
+  ],
   ['invalid_scope', "Correct the provider's scopes."],
   ['invalid_grant', 'Sign in again.'],
   ['expired_token', 'Start the sign-in again.'],
