@@ -23,18 +23,17 @@ export function markup(strings: TemplateStringsArray, ...parts: Part[]): Markup 
 }
 
 const style = markup`
-:root { color-scheme: light dark; --page: #f3f5f4; --card: #fff; --text: #17211f; --quiet: #55625f;
-  --line: #dbe1df; --field: #7d8a87; --accent: #0f766e; --on-accent: #fff; --tint: #ecf6f4; --fault: #b42318; }
+:root { color-scheme: light dark; --page: #f5f7f7; --card: #fff; --text: #182125; --quiet: #56646b;
+  --line: #e0e5e6; --field: #7d8a8f; --accent: #0f766e; --tint: #e9f4f3; --fault: #b02424; }
 @media (prefers-color-scheme: dark) {
-  :root { --page: #101615; --card: #19211f; --text: #e8eeec; --quiet: #a1afab; --line: #2e3a37;
-    --field: #71807c; --accent: #4fd1c0; --on-accent: #06211e; --tint: #17302c; --fault: #fda29b; }
+  :root { --page: #14181b; --card: #1a2024; --text: #e6ebed; --quiet: #9eabb2; --line: #2b343a;
+    --field: #6b7982; --accent: #5fd0c2; --tint: #17332f; --fault: #ff9a92; }
 }
 * { box-sizing: border-box; }
 body { margin: 0; min-height: 100vh; display: grid; place-content: center; gap: 1rem; padding: 1.5rem 1rem;
   grid-template-columns: minmax(0, 26rem); background: var(--page); color: var(--text);
   font: 1rem/1.5 system-ui, sans-serif; overflow-wrap: anywhere; }
 header { display: flex; gap: .5rem; align-items: center; justify-content: center; font-weight: 600; }
-header svg { color: var(--accent); }
 main { padding: 2rem; background: var(--card); border: 1px solid var(--line); border-radius: 1rem; }
 footer { text-align: center; }
 h1 { margin: 0 0 .25rem; font-size: 1.375rem; line-height: 1.3; }
@@ -58,7 +57,7 @@ legend, .label { display: block; padding: 0; margin-bottom: .375rem; font-weight
 .actions { display: flex; gap: .75rem; margin-top: 1.25rem; }
 .actions + small { margin-top: 1rem; }
 button { font-weight: 600; cursor: pointer; }
-button:first-child { border-color: var(--accent); background: var(--accent); color: var(--on-accent); }
+button:first-child { border-color: #0f766e; background: #0f766e; color: #fff; }
 :focus-visible { outline: 2px solid var(--accent); outline-offset: 2px; }
 `;
 
@@ -94,7 +93,11 @@ export function show(reply: Reply, { title, content }: Page): void {
 </head>
 <body>
 <header>
-<svg width="28" height="28" viewBox="0 0 24 24" aria-hidden="true"><path fill="currentColor" d="M3 22V11a9 9 0 0 1 18 0v11h-5V11.5a4 4 0 0 0-8 0V22z"/></svg>
+<svg width="28" height="28" viewBox="0 0 512 512" fill="#fff" aria-hidden="true">
+<rect x="16" y="16" width="480" height="480" rx="108" fill="#0f766e"/>
+<path d="M144 384V232a112 112 0 0 1 224 0v152h-32V232a80 80 0 0 0-160 0v152zM200 384V232a56 56 0 0 1 112 0v152z"/>
+<circle cx="286" cy="296" r="10" fill="#0f766e"/><rect x="112" y="368" width="288" height="32" rx="16"/>
+</svg>
 Foyer Demo
 </header>
 <main>

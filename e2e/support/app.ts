@@ -139,7 +139,7 @@ export class App {
   until<T>(pick: (state: State) => T | false | null | undefined): Promise<T> {
     let state: State | undefined;
     return waitFor(
-      () => `${String(pick)}\nThe state is ${JSON.stringify(state, null, 1)}\n${this.output}`,
+      () => `${String(pick)}\nThe state is ${JSON.stringify(state)}\n${this.output}`,
       async () => pick((state = await this.state())),
     );
   }
