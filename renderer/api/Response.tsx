@@ -86,7 +86,9 @@ export function Response({ account, desk }: { account: Account; desk: Desk }): R
           </Banner>
         );
       case 'failed': {
-        const { code, message } = call.error;
+        const { code } = call.error;
+        const repeated = call.error.message === account.statusMessage;
+        const message = repeated ? 'The call failed, for the reason given above.' : call.error.message;
         if (code === 'cancelled')
           return (
             <Banner tone="info" actions={again}>

@@ -37,7 +37,7 @@ function Session({ account, storage }: Props): ReactNode {
     );
   }
 
-  const renew = (
+  const renew = account.status !== 'needs-sign-in' && (
     <button
       className="link"
       onClick={() => signIn({ providerId, accountId, renew: true }, { screen: 'profile', accountId })}
@@ -73,7 +73,7 @@ function Session({ account, storage }: Props): ReactNode {
           </Fact>
         )}
         {account.dpop ? (
-          <Fact name="Token type" note="useless without this app’s key">
+          <Fact name="Token type" note="works only with this app’s key">
             DPoP
           </Fact>
         ) : (

@@ -12,7 +12,8 @@ export function StatusBanner({ account, tab }: { account: Account; tab: 'profile
   }
 
   if (status === 'needs-sign-in') {
-    const renew = !account.refreshable;
+    // A silent renewal could not win a refresh token back: that takes consent (OpenID Connect Core §11).
+    const renew = !account.refreshable && !account.grantedScopes.includes('offline_access');
     return (
       <Banner
         tone="warning"

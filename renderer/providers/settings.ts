@@ -84,7 +84,11 @@ export const issuerLayout: Layout = {
       placeholder: 'https://id.acme.example',
       hint: 'Its discovery URL works too. For plain OAuth 2.0, give the endpoints under “More settings” instead.',
     },
-    { key: 'clientId', label: 'Client ID' },
+    {
+      key: 'clientId',
+      label: 'Client ID',
+      hint: 'Of a native or desktop app. Once it is added, the list shows the redirect URI to register.',
+    },
     name,
     grant('Default (in the browser)'),
     { ...scopes, placeholder: 'openid profile email offline_access' },

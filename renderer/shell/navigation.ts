@@ -31,8 +31,17 @@ export function go(place: Place, message?: Message): void {
   navigation.update({ place, message, leftSignIn: Boolean(latest?.pending) });
 }
 
+/** An account's own banner says this already, beside the way out. */
+function repeatsStatus(message: Message | undefined): boolean {
+  return (
+    message !== undefined &&
+    !message.action &&
+    Boolean(latest?.accounts.some(({ statusMessage }) => statusMessage === message.text))
+  );
+}
+
 export function tell(message: Message | undefined): void {
-  navigation.update({ message });
+  navigation.update({ message: repeatsStatus(message) ? undefined : message });
 }
 
 export function announce(announcement: string): void {
@@ -66,6 +75,7 @@ export function signIn(request: Input<'signIn'>, from: Place, draft?: unknown): 
 export function receiveState(state: State): void {
   const previous = latest;
   latest = state;
+  if (repeatsStatus(navigation.get().message)) tell(undefined);
   if (state.pending && !previous?.pending) navigation.update({ leftSignIn: false, message: undefined });
 
   for (const account of state.accounts) {
