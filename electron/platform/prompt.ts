@@ -59,7 +59,8 @@ function ask(
     if (v.is(answerSchema, values)) answer = values;
     close();
   });
-  webContents.once('render-process-gone', close);
+  // On macOS a modal window has no close button, so one with no page would hold the app for good.
+  webContents.once('render-process-gone', close).once('did-fail-load', close);
   signal?.addEventListener('abort', close);
 
   return new Promise((resolve) => {

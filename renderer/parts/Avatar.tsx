@@ -1,4 +1,4 @@
-import { useState, type ReactNode } from 'react';
+import { useState, type CSSProperties, type ReactNode } from 'react';
 import { initials } from './names.ts';
 
 interface Props {
@@ -7,11 +7,21 @@ interface Props {
   shape?: 'round' | 'tile';
 }
 
+/** The same name always gets the same colour, which tells entries with one initial apart. */
+function hueOf(name: string): number {
+  return Array.from(name.slice(0, 40)).reduce((hue, letter) => (hue * 31 + letter.charCodeAt(0)) % 359, 0);
+}
+
 /** Always beside the name in words, so it says nothing to a screen reader. */
 export function Avatar({ name, picture, shape = 'round' }: Props): ReactNode {
   const [broken, setBroken] = useState<string>();
   return (
-    <span className={`avatar ${shape}`} data-initials={initials(name, shape === 'tile' ? 1 : 2)} aria-hidden>
+    <span
+      className={`avatar ${shape}`}
+      data-initials={initials(name, shape === 'tile' ? 1 : 2)}
+      style={{ '--hue': hueOf(name) } as CSSProperties}
+      aria-hidden
+    >
       {picture && picture !== broken && <img src={picture} alt="" onError={() => setBroken(picture)} />}
     </span>
   );

@@ -8,6 +8,7 @@ import { go, signIn } from '../shell/navigation.ts';
 import { presetEntry } from './entry.ts';
 import { Page } from './Page.tsx';
 import { ProviderForm } from './ProviderForm.tsx';
+import { RedirectUri } from './RedirectUri.tsx';
 import { issuerLayout, presetLayout, type Layout } from './settings.ts';
 
 const apiLayout: Layout = {
@@ -76,12 +77,7 @@ function PresetPage({ preset, id, onBack }: { preset: Preset; id: string; onBack
             <li key={step}>{step.replaceAll('{id}', id)}</li>
           ))}
         </ol>
-        {preset.redirectUri && (
-          <p>
-            <span className="muted">Redirect URI </span>
-            <code className="copyable">{preset.redirectUri.replaceAll('{id}', id)}</code>
-          </p>
-        )}
+        {preset.redirectUri && <RedirectUri uri={preset.redirectUri.replaceAll('{id}', id)} />}
         {preset.needsSecret && (
           <p className="muted">
             Keep the client secret at hand. A window of its own asks for it at the first sign-in.

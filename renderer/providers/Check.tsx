@@ -1,4 +1,4 @@
-import { useRef, useState, type ReactNode } from 'react';
+import { useEffect, useRef, useState, type ReactNode } from 'react';
 import type { Input } from '../../shared/contract.ts';
 import type { Finding } from '../../shared/setup.ts';
 import { Icon } from '../parts/Icon.tsx';
@@ -44,8 +44,12 @@ const levels = {
 } as const;
 
 export function FindingList({ findings }: { findings: Findings }): ReactNode {
+  const list = useRef<HTMLDivElement>(null);
+  useEffect(() => {
+    if (findings) list.current?.scrollIntoView({ block: 'nearest' });
+  }, [findings]);
   return (
-    <div className="findings" role="status">
+    <div ref={list} className="findings" role="status">
       {findings === 'checking' && (
         <p className="actions muted">
           <span className="spinner" />

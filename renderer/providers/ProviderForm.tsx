@@ -47,12 +47,12 @@ export function ProviderForm({ entry, layout, submitLabel, onSubmit, checkable =
   );
 
   return (
-    <form className="stack provider-form" onSubmit={submit}>
-      {layout.main.map(control)}
+    <form className="stack" onSubmit={submit}>
+      <div className="settings">{layout.main.map(control)}</div>
       {layout.more.length > 0 && (
         <details>
           <summary>More settings</summary>
-          <div className="stack">{layout.more.map(control)}</div>
+          <div className="settings">{layout.more.map(control)}</div>
         </details>
       )}
       {failure && <Banner tone={failure.code === 'cancelled' ? 'info' : 'error'}>{failure.message}</Banner>}

@@ -7,6 +7,7 @@ import { grantNames, isLegacy } from '../parts/names.ts';
 import { go, tell } from '../shell/navigation.ts';
 import { FindingList, useCheck } from './Check.tsx';
 import { Page } from './Page.tsx';
+import { RedirectUri } from './RedirectUri.tsx';
 
 async function report(call: Promise<Result<void>>, success: string): Promise<void> {
   const result = await call;
@@ -55,11 +56,7 @@ function Row({ provider }: { provider: Provider }): ReactNode {
           </>
         )}
       </div>
-      {redirectUri && (
-        <p className="row-note muted small">
-          Redirect URI <code className="copyable">{redirectUri}</code>
-        </p>
-      )}
+      {redirectUri && <RedirectUri uri={redirectUri} />}
       {caveat && <p className="row-note muted small">{caveat}</p>}
       <FindingList findings={findings} />
     </li>

@@ -47,19 +47,21 @@ const clientAuth: Setting = {
   ],
 };
 
-const protocol: Setting[] = [
-  {
-    key: 'redirect',
-    label: 'Redirect',
-    optional: true,
-    hint: '“scheme”, “loopback”, or the whole redirect URI as it is registered.',
-  },
-  {
-    key: 'keyId',
-    label: 'Key ID',
-    optional: true,
-    hint: 'For a private key: the “kid” that the provider knows it by.',
-  },
+const redirect: Setting = {
+  key: 'redirect',
+  label: 'Redirect',
+  optional: true,
+  hint: '“scheme”, “loopback”, or the whole redirect URI as it is registered.',
+};
+
+const keyId: Setting = {
+  key: 'keyId',
+  label: 'Key ID',
+  optional: true,
+  hint: 'For a private key: the “kid” that the provider knows it by.',
+};
+
+const switches: Setting[] = [
   { key: 'dpop', label: 'Bind tokens to this app (DPoP)', kind: 'switch' },
   { key: 'par', label: 'Push the authorization request (PAR)', kind: 'switch' },
 ];
@@ -96,11 +98,14 @@ export const issuerLayout: Layout = {
   ],
   more: [
     clientAuth,
-    ...protocol,
+    redirect,
+    keyId,
     endpoint('authorization', 'Authorization endpoint'),
     endpoint('token', 'Token endpoint'),
     endpoint('profile', 'Profile endpoint', 'Any JSON answer that describes the person.'),
     endpoint('introspection', 'Introspection endpoint', 'The implicit flow checks its token here.'),
+    endpoint('validation', 'Validation endpoint', 'Or here: it answers 200 to a valid token.'),
+    ...switches,
   ],
 };
 
@@ -111,7 +116,9 @@ export function presetLayout(preset: Preset): Layout {
     { ...scopes, hint: 'In place of the preset’s own. Separate them with spaces.' },
     apis,
     clientAuth,
-    ...protocol,
+    redirect,
+    keyId,
+    ...switches,
   ];
   return {
     main: preset.fields,

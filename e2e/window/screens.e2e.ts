@@ -1,0 +1,393 @@
+// One app is taken through every screen, so each test starts where the one before it ended.
+import { readFile } from 'node:fs/promises';
+import { Readable } from 'node:stream';
+import { visit } from '../../demo/testing/user-agent.ts';
+import type { Answer } from '../../demo/server.ts';
+import { channel } from '../../shared/contract.ts';
+import type { State } from '../../shared/views.ts';
+import { deliver, expect, finishQuickly, launchApp, test, type App } from '../support/fixtures.ts';
+import { inspect } from './inspect.ts';
+
+test.describe.configure({ mode: 'serial' });
+
+const hostile = '<img src=x onerror="document.title=1"><script>document.title=1</script>';
+const longName = `ليلى بنت عبد الرحمن الهاشمي 山田太郎 ${'Wolfeschlegelsteinhausen'.repeat(3)}`;
+
+let app: App;
+let canned: Answer;
+let stopIntercepting: () => void;
+const complaints: string[] = [];
+
+const button = (name: string | RegExp) => app.page.getByRole('button', { name, exact: true });
+const heading = (name: string | RegExp) => app.page.getByRole('heading', { name, exact: true });
+const tab = (name: string) => app.page.getByRole('tab', { name: new RegExp(`^${name}`) });
+const textbox = (name: string) => app.page.getByRole('textbox', { name, exact: true });
+const response = () => app.page.getByRole('region', { name: 'Response' });
+const clipboard = () => app.electron.evaluate((electron) => electron.clipboard.readText());
+
+async function send(path: string) {
+  await textbox('Path or URL').fill(path);
+  await button('Send').click();
+}
+
+function sendCanned(answer: Answer) {
+  canned = answer;
+  return send('canned');
+}
+
+/** Draws a state that this desktop and the demo cannot be brought into. */
+function draw(state: State) {
+  return app.electron.evaluate(
+    ({ BrowserWindow }, [name, value]) => BrowserWindow.getAllWindows()[0].webContents.send(name, value),
+    [channel('state'), state] as const,
+  );
+}
+
+test.beforeAll(async ({ desktop, demo }) => {
+  stopIntercepting = demo.intercept(({ url }, proceed) =>
+    url.pathname === '/v1/canned' ? canned : proceed(),
+  );
+  app = await launchApp(desktop, { providers: [demo.entry] });
+  app.page.on('pageerror', (error) => complaints.push(error.message));
+});
+
+test.afterAll(async () => {
+  stopIntercepting();
+  await app.quit();
+  expect(complaints).toEqual([]);
+});
+
+test('a sign-in can be cancelled, refused, and moved to another device', async ({ desktop, demo }) => {
+  await expect(heading('Welcome to Foyer')).toBeVisible();
+  await inspect(app, 'first-run');
+
+  const link = `${demo.issuer}/auth?`;
+  await desktop.catchUrl(() => button('Sign in to Demo').click());
+  await button('Copy link').click();
+  await expect(app.page.getByText('Link copied.')).toBeVisible();
+  expect(await clipboard()).toContain(link);
+  expect(await desktop.catchUrl(() => button('Open the browser again').click())).toContain(link);
+  await inspect(app, 'waiting');
+  await button('Cancel').click();
+  await expect(app.page.getByText(/cancelled/)).toBeVisible();
+
+  await finishQuickly(app, () => button('Sign in to Demo').click(), { deny: true });
+  await expect(app.page.getByRole('alert')).toContainText('The sign-in did not finish');
+  await inspect(app, 'refused');
+
+  await button('Try again').click();
+  await button('Use a code instead').click();
+  await expect(app.page.getByRole('img', { name: 'QR code' })).toBeVisible();
+  await button('Copy code').click();
+  await expect(app.page.getByText('Code copied.')).toBeVisible();
+  await expect(app.page.locator('.device-code code')).toHaveText(await clipboard());
+  await inspect(app, 'device');
+  await button('Cancel').click();
+});
+
+test('the profile shows who signed in, and a missing scope can be asked for', async () => {
+  await finishQuickly(app, () => button('Sign in to Demo').click(), { untick: ['files:write'] });
+  await expect(heading('Alice Moreau')).toBeVisible();
+  await expect(app.page.locator('.identity img')).not.toHaveJSProperty('naturalWidth', 0);
+  await expect(app.page.getByRole('tabpanel')).toContainText(
+    /Harbour Works.*Not grantedfiles:write.*System keyring.*DPoP/,
+  );
+  await button('Ask for more').click();
+  await inspect(app, 'profile-missing');
+
+  await finishQuickly(app, () => button('Ask').click());
+  await expect(app.page.getByRole('tabpanel')).toContainText(/Granted.*files:write/);
+  await expect(app.page.getByText('Not granted')).toBeHidden();
+});
+
+test('at rest the page runs no animation and has loaded no code for other screens', async () => {
+  await app.page.reload();
+  await expect(heading('Alice Moreau')).toBeVisible();
+  expect(await app.page.evaluate(() => document.getAnimations().length)).toBe(0);
+  const session = await app.page.context().newCDPSession(app.page);
+  const scripts: string[] = [];
+  session.on('Debugger.scriptParsed', ({ url }) => scripts.push(url));
+  await session.send('Debugger.enable');
+  await session.detach();
+  expect(scripts.join()).toContain('assets/index');
+  expect(scripts.join()).not.toMatch(/ApiCalls|SetUp|QrCode/);
+});
+
+test('answers show as JSON with pages, as pictures, and as files to save', async ({ desktop }) => {
+  await tab('API calls').click();
+  await textbox('Parameter 1 name').fill('per_page');
+  await textbox('Parameter 1 value').fill('2');
+  await inspect(app, 'api-empty');
+  await send('files');
+  await expect(response()).toContainText(/200 OK\d+ ms.*"next": ".*page=2&per_page=2"/s);
+  await inspect(app, 'api-json');
+  await button('Next page').click();
+  await expect(response()).toContainText('page=3&per_page=2');
+  await tab('Response headers').click();
+  await expect(response()).toContainText('content-typeapplication/json');
+  await inspect(app, 'api-headers');
+
+  await app.page.getByRole('combobox', { name: 'Examples' }).selectOption('Protected photo');
+  await button('Send').click();
+  await expect(response().getByRole('img')).not.toHaveJSProperty('naturalWidth', 0);
+  await inspect(app, 'api-picture');
+
+  await sendCanned({ status: 200, headers: { 'content-type': 'application/pdf' }, body: '%PDF-1.7' });
+  await expect(response()).toContainText('neither text nor a picture');
+  await button('Save as…').click();
+  const path = `${desktop.folder('saved')}/answer.pdf`;
+  await desktop.chooseFile('Save', 'Save', path);
+  await expect(app.page.getByText('Saved as answer.pdf.')).toBeVisible();
+  expect(await readFile(path, 'utf8')).toBe('%PDF-1.7');
+  await inspect(app, 'api-file');
+  await button('Dismiss').click();
+});
+
+test('a download shows its progress and can be cancelled, and an upload arrives', async ({ desktop }) => {
+  const body = new Readable({ read() {} });
+  body.push(Buffer.alloc(1_000_000));
+  canned = { status: 200, headers: { 'content-type': 'application/zip', 'content-length': 4_000_000 }, body };
+  await textbox('Path or URL').fill('canned');
+  await tab('File').click();
+  await button('Download…').click();
+  await desktop.chooseFile('Save', 'Save', `${desktop.folder('saved')}/slow.zip`);
+  await expect(response()).toContainText('1.0 MB of 4.0 MB');
+  await expect(response().getByRole('progressbar')).toBeVisible();
+  await inspect(app, 'api-progress');
+  await button('Cancel').click();
+  await expect(response()).toContainText('cancelled');
+
+  await textbox('Path or URL').fill('files');
+  await app.page.getByRole('combobox', { name: 'How the file is sent' }).selectOption('As a form field');
+  await button('Upload…').click();
+  await desktop.chooseFile('Send a file', 'Open', desktop.write('saved/note.txt', 'Twelve bytes'));
+  await expect(response()).toContainText(/Uploaded note\.txt.*201 Created.*"size": 12/s);
+  await inspect(app, 'api-upload');
+  await app.page.getByRole('combobox', { name: 'Method' }).selectOption('GET');
+});
+
+test('a refused or throttled call says what to do next', async ({ demo }) => {
+  await send(demo.downloadOrigin);
+  await expect(response().getByRole('alert')).toContainText(demo.api);
+  await tab('Body').click();
+  await inspect(app, 'api-refused');
+  await sendCanned({ status: 429, headers: { 'retry-after': '30' }, body: { error: 'slow_down' } });
+  await expect(response()).toContainText(/wait until.*Send again.*429 Too Many Requests/);
+  await inspect(app, 'api-throttled');
+});
+
+test('a 30 MB JSON answer is drawn one small part at a time', async () => {
+  const row = JSON.stringify({ id: 1234567, name: 'A file with a name', shared: false, tags: ['a', 'b'] });
+  const body = `[${Array(Math.ceil(30e6 / (row.length + 1)))
+    .fill(row)
+    .join()}]`;
+  await sendCanned({ status: 200, headers: { 'content-type': 'application/json' }, body });
+  await expect(response()).toContainText(/Showing 0 B to .* of 30\.0 MB/);
+  await button('Later part').click();
+  await expect(response()).toContainText(/Showing [\d.]+ kB to/);
+  expect(await app.page.locator('*').count()).toBeLessThan(3000);
+  expect((await response().textContent())!.length).toBeLessThan(60_000);
+  await sendCanned({ status: 200, headers: { 'content-type': 'text/plain' }, body: 'word '.repeat(7000) });
+  await expect(response()).toContainText('of 35.0 kB');
+  await inspect(app, 'api-parts');
+});
+
+test('a request survives a step-up, even when the app is killed meanwhile', async ({ desktop }) => {
+  await tab('Headers').click();
+  await textbox('Header 1 name').fill('X-Note');
+  await textbox('Header 1 value').fill('kept');
+  await send('payslip');
+  await expect(response()).toContainText('The API asks for more');
+  await inspect(app, 'api-step-up');
+  const arrival = await visit(await desktop.catchUrl(() => button('Sign in to continue').click()));
+  await app.kill();
+  await app.start();
+  await deliver(app, arrival);
+
+  await expect(button('Send again')).toBeFocused();
+  await tab('Headers').click();
+  await expect(textbox('Header 1 value')).toHaveValue('kept');
+  await button('Send again').click();
+  await expect(response()).toContainText('"net": 3200');
+});
+
+test('markup from a provider or an API stays text, and long names in any script fit', async ({ demo }) => {
+  for (const type of ['text/html', 'image/svg+xml']) {
+    await sendCanned({ status: 200, headers: { 'content-type': type }, body: `${hostile}${type}` });
+    await expect(response().locator('pre')).toHaveText(`${hostile}${type}`);
+  }
+
+  const user = {
+    id: 7,
+    organizations: [
+      { isAdministrator: true, organization: { name: 'شركة الميناء' }, roles: [{ role: { name: 'Buyer' } }] },
+    ],
+  };
+  const claims = {
+    name: longName,
+    email: `${'long'.repeat(20)}@example.com`,
+    roles: [hostile],
+    [hostile]: hostile,
+    user: JSON.stringify(user),
+  };
+  const stop = demo.intercept(async ({ url }, proceed) => {
+    const answer = await proceed();
+    const isProfile = url.pathname === '/userinfo' && answer.status === 200;
+    return isProfile ? { ...answer, body: { ...(answer.body as object), ...claims } } : answer;
+  });
+  await button('Add another account').click();
+  await inspect(app, 'add-account');
+  await finishQuickly(app, () => button('Sign in to Demo').click(), { user: 'bob' });
+  await expect(heading(longName)).toBeVisible();
+  stop();
+
+  await app.page.getByText('All claims').click();
+  await expect(app.page.getByText(hostile, { exact: true })).toHaveCount(4);
+  await expect(app.page.getByRole('term').filter({ hasText: /^isAdministrator$/ })).toBeHidden();
+  await button('Show 3 more').click();
+  await expect(app.page.getByRole('term').filter({ hasText: /^isAdministrator$/ })).toBeVisible();
+  await expect(app.page.locator('body script, body img:not(.avatar img, .mark)')).toHaveCount(0);
+  await inspect(app, 'claims');
+  await heading(longName).scrollIntoViewIfNeeded();
+  await inspect(app, 'long-name');
+});
+
+test('an offline account recovers by one click, and an ended one by signing in again', async ({ demo }) => {
+  await button(/^Alice Moreau/).click();
+  demo.expireAccessTokens();
+  const stop = demo.intercept(({ url }, proceed) => (url.pathname === '/token' ? 'drop' : proceed()));
+  await button('Refresh profile').click();
+  await expect(button(/^Alice Moreau.*Offline/)).toBeVisible();
+  stop();
+  await inspect(app, 'offline');
+  await button('Try again').click();
+  await expect(button(/^Alice Moreau.*Signed in/)).toBeVisible();
+  await expect(app.page.getByRole('status')).toHaveText('Demo is connected again.');
+
+  demo.revokeGrants('alice');
+  await button('Refresh profile').click();
+  await expect(button(/^Alice Moreau.*Needs sign-in/)).toBeVisible();
+  await expect(app.page.getByText('Demo has ended this session')).toHaveCount(1);
+  await inspect(app, 'ended');
+  await finishQuickly(app, () => button('Sign in again').click());
+  await expect(button(/^Alice Moreau.*Signed in/)).toBeVisible();
+
+  await button('Sign out').click();
+  await expect(app.page.getByRole('checkbox', { name: 'Also sign out in the browser' })).toBeVisible();
+  await inspect(app, 'sign-out');
+  await button('Cancel').click();
+});
+
+test('a service account is checked, added, given its secret apart from the window, edited and removed', async ({
+  demo,
+  desktop,
+}) => {
+  const confirm = async () => desktop.typeInto(await desktop.window('provider'), '', 'Tab', 'space');
+  await button('Providers').click();
+  await button('Add provider').click();
+  await expect(button('GitHub')).toBeVisible();
+  await inspect(app, 'presets');
+  await button('Google').click();
+  await expect(heading('First, at Google')).toBeVisible();
+  await button('Copy').click();
+  await expect(button('Copied')).toBeVisible();
+  expect(await clipboard()).toBe('http://127.0.0.1/oauth/callback/google');
+  await inspect(app, 'preset');
+  await button('All presets').click();
+  await tab('By API URL').click();
+  await inspect(app, 'by-api');
+
+  await tab('By issuer').click();
+  await textbox('Issuer').fill(demo.issuer);
+  await textbox('Client ID').fill(demo.service.clientIds.secretBasic);
+  await textbox('Name').fill('Robot');
+  await app.page.getByLabel('How to sign in').selectOption('As a service account');
+  await textbox('Scopes').fill('files:read');
+  await textbox('API addresses').fill(demo.api);
+  await app.page.getByText('More settings', { exact: true }).click();
+  await app.page.getByLabel('Client authentication').selectOption('Secret in a Basic header');
+  await button('Check').click();
+  await expect(app.page.getByText('Passed:').first()).toBeAttached();
+  await inspect(app, 'by-issuer');
+  await button('Add provider').click();
+  await confirm();
+
+  const promptAfter = async (name: string) => {
+    const [opened] = await Promise.all([app.electron.waitForEvent('window'), button(name).click()]);
+    await expect(opened.getByLabel('Client secret')).toBeFocused();
+    return opened;
+  };
+  const answer = async (typed: string, key: string) =>
+    desktop.typeInto(await desktop.window('needs a client secret'), typed, key);
+  const prompt = await promptAfter('Sign in now');
+  expect(await prompt.evaluate(() => 'foyer' in window)).toBe(false);
+  expect(await app.page.evaluate(() => 'foyerPrompt' in window)).toBe(false);
+  const processes = await app.electron.evaluate(({ BrowserWindow }) =>
+    BrowserWindow.getAllWindows().map(({ webContents }) => webContents.getOSProcessId()),
+  );
+  expect(new Set(processes).size).toBe(2);
+  await inspect(app, 'prompt', prompt);
+  await inspect(app, 'preparing');
+  await prompt.getByLabel('Client secret').fill(demo.service.secret);
+  await answer('', 'Return');
+  await expect(app.page.locator('.identity')).toContainText('Service account');
+
+  await button('Providers').click();
+  const declined = await promptAfter('Replace secret of Robot');
+  await Promise.all([declined.waitForEvent('close'), answer('wrong', 'Escape')]);
+  const robot = (await app.state()).accounts.find(({ providerName }) => providerName === 'Robot')!;
+  demo.expireAccessTokens();
+  expect(await app.call('request', { accountId: robot.id, url: 'me' })).toMatchObject({
+    value: { status: 200 },
+  });
+
+  await button('Check Demo').click();
+  await expect(app.page.getByText('Passed:').first()).toBeAttached();
+  await inspect(app, 'providers');
+  await button('Edit Robot').click();
+  await textbox('Name').fill('Robot II');
+  await inspect(app, 'edit');
+  await button('Save').click();
+  await confirm();
+  await button('Remove Robot II').click();
+  await confirm();
+  await expect(app.page.getByText('Robot II is removed.')).toBeVisible();
+  expect((await app.state()).providers.map(({ id }) => id)).toEqual(['demo']);
+  await button(/^Alice Moreau/).click();
+});
+
+test('a locked keyring, a legacy flow, a notice and a fixed list of providers each show', async () => {
+  const state = await app.state();
+  await draw({
+    ...state,
+    storage: 'memory',
+    product: { name: 'Acme Desk', allowUserProviders: false },
+    notices: [
+      { code: 'no_keyring', message: 'No keyring was found, so accounts last only until the app quits.' },
+    ],
+    accounts: [
+      {
+        ...state.accounts[0],
+        grant: 'implicit',
+        refreshable: false,
+        dpop: false,
+        caveat: 'Its audience cannot be checked.',
+      },
+    ],
+  });
+  await expect(app.page.getByRole('main')).toContainText(
+    /No keyring.*Legacy flow.*audience cannot.*Renew now.*Memory only/,
+  );
+  await expect(app.page.getByRole('navigation')).toContainText('Acme Desk');
+  await expect(button('Providers')).toBeHidden();
+  await inspect(app, 'legacy');
+
+  await draw({ ...state, accounts: [], providers: [] });
+  await expect(button('Add provider')).toBeVisible();
+  await inspect(app, 'no-providers');
+
+  await draw({ ...state, storage: 'opening' });
+  await expect(heading('Waiting for your keyring')).toBeVisible();
+  await expect(app.page.getByRole('status')).toHaveCSS('opacity', '1');
+  await inspect(app, 'keyring');
+});
