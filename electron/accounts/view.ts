@@ -35,7 +35,7 @@ export function accountView(session: Session): Account {
     examples: settings.examples ?? [],
     authenticatedAt: record.authenticatedAt,
     tokenExpiresAt: tokens.expiresAt,
-    refreshable: canRefresh(record),
+    refreshable: canRefresh({ ...record, rejected: false }),
     dpop: tokens.type === 'dpop',
     browserSignOut: server.endpoints.endSession !== undefined && settings.grant !== 'client_credentials',
     caveat: settings.caveat,

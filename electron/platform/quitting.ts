@@ -10,6 +10,8 @@ export function finishBeforeQuit(finish: () => Promise<unknown>): void {
     const deadline = new Promise((resolve) => setTimeout(resolve, longestWait));
     finishing ??= Promise.race([finish(), deadline]).finally(() => app.exit(0));
   });
+  // A dependency of electron-store takes these signals from Chromium, and would end the process at once.
+  for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => app.quit());
   app.on('window-all-closed', () => {
     if (process.platform !== 'darwin') app.quit();
   });
