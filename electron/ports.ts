@@ -66,6 +66,8 @@ export interface Vault {
   readonly records: ReadonlyMap<string, unknown>;
   set(id: string, record: unknown): void;
   delete(id: string): void;
+  /** Does now what would slow the first save. It never fails. */
+  prepare(): Promise<void>;
   /** Never fails: after a fault the vault keeps the changes, gives a notice and tries again. */
   save(): Promise<void>;
 }

@@ -115,6 +115,16 @@ export class Attempt {
     throw notWaiting();
   }
 
+  /**
+   * A silent renewal gives way to the ordinary sign-in. It shows no page, and Chromium drops a link to an
+   * app if the person has not touched the browser since the last one.
+   */
+  async reopen(): Promise<void> {
+    const { client, browser, device } = this.#waiting();
+    if (!device && browser && this.#isSilent(browser)) return this.#askAloud(client, browser);
+    await this.#world.browser.open(await this.page());
+  }
+
   async switchToDeviceFlow(): Promise<void> {
     const { client, device } = this.#waiting();
     if (device) return;
@@ -179,13 +189,16 @@ export class Attempt {
   async #useBrowser(client: Client, wishes: Wishes, redirectUri: string): Promise<void> {
     const { authorizationRequest, authorizationUrl } = await loadProtocol();
     const { vault, browser, notices } = this.#world;
+    const before = this.#step;
     const request = authorizationRequest(client, wishes, redirectUri);
     const url = await authorizationUrl(client, request);
-    this.#abort.signal.throwIfAborted();
+    // The attempt has ended, or an answer to its earlier request has come.
+    if (this.#step !== before || before.name === 'ended') return;
     const connection = connectionOf(client);
     const record: AttemptRecord = { kind: 'attempt', id: this.#id, input: this.input, connection, request };
     vault.set(record.id, record);
     await vault.save();
+    if (this.#step !== before) return;
     this.#wait({ client, browser: request, expiresAt: request.startedAt + attemptLifetime });
     // The attempt goes on: the person can still copy the link or use the device flow.
     await browser
@@ -208,13 +221,20 @@ export class Attempt {
       await this.#admit(client, request, answer, request.startedAt, request);
       return false;
     } catch (error) {
-      const silent = this.input.renew && request.prompt === 'none';
-      if (!silent || !needsInteraction(error)) throw error;
-      const wishes = this.#wishes(client, { ...this.input, renew: false });
-      if (wishes.prompt === 'none') throw error;
-      await this.#useBrowser(client, wishes, request.redirectUri);
+      if (!this.#isSilent(request) || !needsInteraction(error)) throw error;
+      await this.#askAloud(client, request);
       return true;
     }
+  }
+
+  #isSilent({ prompt }: Wishes): boolean {
+    return this.input.renew === true && prompt === 'none';
+  }
+
+  #askAloud(client: Client, { redirectUri }: AuthorizationRequest): Promise<void> {
+    const wishes = this.#wishes(client, { ...this.input, renew: false });
+    const prompt = wishes.prompt === 'none' ? undefined : wishes.prompt;
+    return this.#useBrowser(client, { ...wishes, prompt }, redirectUri);
   }
 
   async #useDevice(client: Client): Promise<void> {

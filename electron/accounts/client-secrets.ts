@@ -20,6 +20,7 @@ const sameBinding = (a: SecretBinding, b: SecretBinding): boolean =>
 export class ClientSecrets {
   readonly #world: Surroundings;
   readonly #roster: Roster;
+  #asking = false;
 
   constructor(world: Surroundings, roster: Roster) {
     this.#world = world;
@@ -42,16 +43,20 @@ export class ClientSecrets {
     const what = isKey ? 'private key' : 'client secret';
     const use = isKey ? 'signs requests to' : 'is sent to';
     const where = binding.tokenEndpoint ? new URL(binding.tokenEndpoint).origin : name;
-    const answers = await this.#world.prompt({
-      title: `${name} needs a ${what}`,
-      message: `Enter the ${what} of the client “${clientId}”. It ${use} ${where}, and the app's window never sees it.`,
-      fields: [
-        isKey
-          ? { label: 'Private key (PEM or JWK)', kind: 'multiline' }
-          : { label: 'Client secret', kind: 'password' },
-      ],
-      signal,
-    });
+    if (this.#asking) throw new FoyerError('busy', 'A prompt for a secret is already open. Answer it first.');
+    this.#asking = true;
+    const answers = await this.#world
+      .prompt({
+        title: `${name} needs a ${what}`,
+        message: `Enter the ${what} of the client “${clientId}”. It ${use} ${where}, and the app's window never sees it.`,
+        fields: [
+          isKey
+            ? { label: 'Private key (PEM or JWK)', kind: 'multiline' }
+            : { label: 'Client secret', kind: 'password' },
+        ],
+        signal,
+      })
+      .finally(() => (this.#asking = false));
     const secret = answers?.[0]?.trim();
     if (!secret) throw new FoyerError('cancelled', `No ${what} was given. Sign in again to enter it.`);
     if (isKey) await (await loadProtocol()).importClientKey(secret);

@@ -163,6 +163,8 @@ export class Session implements ApiAccess {
     if (this.#life.is !== 'current') {
       throw new FoyerError('cancelled', 'The account changed while the call was waiting. Send it again.');
     }
+    // The time from the provider's rotation to our write is when a crash costs the session.
+    await this.#world.vault.prepare();
     const outcome = await refresh(this.client, this.#record);
     this.#world.log({ event: 'refresh', providerId: this.client.settings.id, outcome: outcome.kind });
     switch (outcome.kind) {

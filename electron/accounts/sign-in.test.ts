@@ -323,6 +323,16 @@ describe('what is asked for', () => {
     expect(account!.missingScopes).toEqual([]);
   });
 
+  test('shows the ordinary sign-in when the browser is opened again during a renewal', async () => {
+    const core = await rig.start({ scopes: ['openid'], par: false });
+    const accountId = await core.signIn();
+    const { result } = await core.begin({ accountId, renew: true });
+    await core.accounts.signIns.reopenBrowser();
+    expect(core.opened.slice(1).map((url) => url.searchParams.get('prompt'))).toEqual(['none', null]);
+    await core.deliver(await visit(core.opened[2]!));
+    await expect(result).resolves.toEqual({ accountId });
+  });
+
   test('renews with no page, and falls back on the ordinary sign-in', async () => {
     const core = await rig.start({ scopes: ['openid', 'profile'], redirect: 'loopback' });
     const browser = new UserAgent();

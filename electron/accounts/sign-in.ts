@@ -66,7 +66,7 @@ export class SignIns {
   }
 
   async reopenBrowser(): Promise<void> {
-    await this.#parts.world.browser.open(await this.#waiting().page());
+    await this.#waiting().reopen();
   }
 
   async copy(what: 'link' | 'code'): Promise<void> {

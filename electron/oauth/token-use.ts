@@ -30,7 +30,14 @@ export async function presentToken(
     return { url: url.href, headers: { [placement.header.toLowerCase()]: placement.prefix + tokens.access } };
   }
   const withToken = new URL(url);
-  withToken.searchParams.set(placement.query, tokens.access);
+  // Pair by pair, because searchParams would respell the others, which breaks a signed URL.
+  const others = url.search
+    .slice(1)
+    .split('&')
+    .filter((pair) => pair && !new URLSearchParams(pair).has(placement.query));
+  withToken.search = [...others, new URLSearchParams({ [placement.query]: tokens.access }).toString()].join(
+    '&',
+  );
   return { url: withToken.href, headers: {} };
 }
 

@@ -63,6 +63,8 @@ export function createLockedWindow(settings: LockedWindowOptions): BrowserWindow
       navigateOnDragDrop: false,
       // A page's alert or confirm could pass for one of main's dialogs.
       disableDialogs: true,
+      // execCommand('paste') would read the clipboard with no permission asked. The person's own paste works.
+      additionalArguments: ['--blink-settings=DOMPasteAllowed=false'],
     },
   });
 

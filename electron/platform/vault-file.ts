@@ -38,16 +38,17 @@ async function syncFolder(folder: string): Promise<void> {
 export function vaultFile(dataDir: string): VaultFile {
   const file = path.join(dataDir, 'vault.json');
   let writer: Writer | undefined;
+  const prepare = async (): Promise<Writer> => (writer ??= await createWriter(dataDir));
   return {
     path: file,
+    prepare,
     read: () =>
       readFile(file, 'utf8').catch((error: NodeJS.ErrnoException) => {
         if (error.code === 'ENOENT') return undefined;
         throw error;
       }),
     async write(contents) {
-      writer ??= await createWriter(dataDir);
-      writer(contents);
+      (await prepare())(contents);
       await syncFolder(dataDir);
     },
     async moveAside() {

@@ -14,6 +14,7 @@ export interface VaultFile {
   readonly path: string;
   /** Undefined if there is no file. */
   read(): Promise<string | undefined>;
+  prepare?(): Promise<unknown>;
   /** Whole or not at all. */
   write(contents: VaultContents): Promise<void>;
   /** Gives the new path. */
@@ -91,6 +92,7 @@ function memoryVault(): Vault {
     records,
     set: (id, record) => void records.set(id, record),
     delete: (id) => void records.delete(id),
+    prepare: () => Promise.resolve(),
     save: () => Promise.resolve(),
   };
 }
@@ -137,6 +139,10 @@ class KeyringVault implements Vault {
 
   delete(id: string): void {
     if (this.records.delete(id)) this.#unsaved.add(id);
+  }
+
+  async prepare(): Promise<void> {
+    await this.#parts.file.prepare?.().catch(() => undefined);
   }
 
   save(): Promise<void> {
