@@ -71,7 +71,10 @@ function interpret(client: Client, reply: Exchanged, secrets: string[]): Fields 
   if (refusal) throw refusal;
   if (!fields && reply.text.trimStart().startsWith('<')) throw unavailable(client, reply.status);
   if (reply.status < 300) return fields ?? {};
-  const message = `${name} refused the request with status ${reply.status}. Check the provider's set-up.`;
+  const suspect = [401, 403].includes(reply.status)
+    ? 'the client ID and how the client authenticates'
+    : "the provider's set-up";
+  const message = `${name} refused the request with status ${reply.status}. Check ${suspect}.`;
   throw new Refusal('provider_error', message, 'unknown');
 }
 
@@ -118,13 +121,19 @@ export async function callEndpoint(
   { proof = false } = {},
 ): Promise<Fields> {
   const authentication = await clientAuthentication(client);
+  const [server, identity] = parties(client);
   let fields: Fields = {};
   const send = () =>
-    request([...parties(client), authentication], {
+    request([server, identity, () => undefined], {
       // Every endpoint has passed checkAddress, which allows plain http on loopback alone.
       [oauth.allowInsecureRequests]: true,
       [oauth.customFetch]: async (url, init) => {
-        fields = await post(client, new URL(url), init, proof);
+        // The client authenticates here, where the address is known: an assertion made out to it is of no use at any other.
+        const audience = client.settings.assertionAudience === 'endpoint' ? url : server.issuer;
+        const headers = new Headers(init.headers);
+        const { body } = init;
+        await authentication({ ...server, issuer: audience }, identity, body, headers);
+        fields = await post(client, new URL(url), { headers: Object.fromEntries(headers), body }, proof);
         return new Response();
       },
     });

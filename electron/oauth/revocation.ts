@@ -6,6 +6,7 @@ import { basicCredentials } from './client-auth.ts';
 import type { Client, Connection, Tokens } from './connection.ts';
 import { callEndpoint, callWithToken, isOutage, unavailable } from './endpoint.ts';
 import { Refusal } from './refusal.ts';
+import { apiHeaders } from './token-use.ts';
 
 async function revokeOddly(
   client: Client,
@@ -15,7 +16,7 @@ async function revokeOddly(
 ): Promise<boolean> {
   if (auth === 'basic' && client.secret === undefined) return false;
   const json = jsonField === undefined ? undefined : { [jsonField]: tokens.access };
-  const headers: Record<string, string> = { accept: 'application/json' };
+  const headers: Record<string, string> = { accept: 'application/json', ...apiHeaders(client) };
   if (json) headers['content-type'] = 'application/json';
   if (auth === 'basic') headers.authorization = basicCredentials(client);
   const { status } = await (auth === 'token'

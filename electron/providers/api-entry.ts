@@ -33,9 +33,11 @@ export async function entryForApi(
 ): Promise<ApiEntry> {
   const { send, consent, product } = tools;
   const api = apiUrl(input.url);
-  await consent.toContact([api.origin]);
+  const asked = await consent.toContact([api.origin]);
   const described = await describeApi(api, send);
   const { issuer, resource } = described;
+  // Otherwise a script could pick, at a known host, a document that leads to a server of its own.
+  if (!asked) await consent.toContact([new URL(issuer).origin]);
   const name = plainText(described.name ?? '', 60) || api.host;
   const id = freeId({ name, issuer: api.href }, takenIds);
   const source = { id, name, issuer, discovery: true, endpoints: {} };

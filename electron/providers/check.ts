@@ -13,6 +13,8 @@ export interface CheckTools {
   scheme: string;
   /** What would keep a callback from arriving, in words. */
   canReceive: (redirectUri: string) => Promise<string | undefined>;
+  /** Fails unless an origin that only the metadata names may be contacted. */
+  mayContact?: (origin: string) => Promise<unknown>;
 }
 
 const ok = (message: string): Finding => ({ level: 'ok', message });
@@ -76,7 +78,8 @@ function* supportFindings(settings: ProviderSettings, metadata: Metadata): Gener
   }
 }
 
-async function keyFindings({ send }: CheckTools, url: string): Promise<Finding> {
+async function keyFindings({ send, mayContact }: CheckTools, url: string): Promise<Finding> {
+  await mayContact?.(new URL(url).origin);
   const { status, json } = await exchange(send, { url, method: 'GET', headers: {} });
   return isObject(json) && Array.isArray(json.keys) && json.keys.length > 0
     ? ok('The keys that sign ID tokens can be read.')

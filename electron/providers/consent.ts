@@ -1,5 +1,5 @@
 import { FoyerError } from '../../shared/errors.ts';
-import type { Send } from '../ports.ts';
+import type { Clock, Send } from '../ports.ts';
 import { parseUrl } from './address.ts';
 import type { Catalog } from './catalog.ts';
 import {
@@ -17,24 +17,43 @@ import type { ProviderSettings } from './settings.ts';
 export interface Consent {
   /** Each fails with `cancelled` unless the person agrees. */
   to(question: Question): Promise<void>;
-  toContact(origins: string[]): Promise<void>;
+  /** Tells whether it had to ask. */
+  toContact(origins: string[]): Promise<boolean>;
   toChange(change: Change): Promise<void>;
 }
+
+interface Tools {
+  catalog: Catalog;
+  send: Send;
+  clock: Clock;
+  confirm: Confirm;
+}
+
+/** After this many refusals within the pause, the person gets a moment to close the window. */
+const mostRefusals = 3;
+const pause = 15_000;
 
 /**
  * The window has no network, and a look-up would give it one: the URL could carry whatever a script has
  * read. So no server is contacted until the person has seen its origin.
  */
-export function createConsent(catalog: Catalog, send: Send, confirm: Confirm): Consent {
+export function createConsent({ catalog, send, clock, confirm }: Tools): Consent {
   const fixed = presets.flatMap(({ settings }) => parseUrl(settings.issuer ?? '')?.origin ?? []);
   const agreed = new Set(fixed);
+  let refusedAt: number[] = [];
   const unknown = (origins: string[]): string[] => {
     const known = new Set([...agreed, ...catalog.list().flatMap(originsOf)]);
     return origins.filter((origin) => !known.has(origin));
   };
 
   async function to(question: Question): Promise<void> {
-    if (!(await confirm(question))) throw new FoyerError('cancelled', 'You cancelled. Nothing was changed.');
+    refusedAt = refusedAt.filter((time) => Math.abs(clock.now() - time) < pause);
+    if (refusedAt.length >= mostRefusals) {
+      throw new FoyerError('busy', 'You declined several times in a row. Try again in a few seconds.');
+    }
+    if (await confirm(question)) return;
+    refusedAt.push(clock.now());
+    throw new FoyerError('cancelled', 'You cancelled. Nothing was changed.');
   }
 
   /** A server that cannot be reached does not stop an edit: "Check" and the sign-in report it. */
@@ -50,6 +69,7 @@ export function createConsent(catalog: Catalog, send: Send, confirm: Confirm): C
       const strangers = unknown(origins);
       if (strangers.length > 0) await to(contactQuestion(strangers));
       for (const origin of strangers) agreed.add(origin);
+      return strangers.length > 0;
     },
 
     async toChange(change) {

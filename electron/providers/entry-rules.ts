@@ -1,4 +1,5 @@
 // What the schema cannot say: the rules for addresses, and those that tie one key to another.
+import { windowScheme } from '../../shared/pictures.ts';
 import { addressFault, isLocal, parseUrl } from './address.ts';
 import type { Fault, Path } from './entry-schema.ts';
 import { plainText } from './plain-text.ts';
@@ -65,7 +66,8 @@ function redirectFault({ redirect, responseMode }: ProviderSettings): string | u
   if (url.protocol === 'http:' && !['127.0.0.1', 'localhost', '[::1]'].includes(url.hostname)) {
     return `leads to another computer, so it cannot come back to this app. ${instead}`;
   }
-  if (takenScheme.test(url.protocol) || !redirect.startsWith('/', url.protocol.length)) {
+  const taken = takenScheme.test(url.protocol) || url.protocol === `${windowScheme}:`;
+  if (taken || !redirect.startsWith('/', url.protocol.length)) {
     return `starts with ${url.protocol.slice(0, 40)}, which cannot lead to this app. ${instead}`;
   }
   if (url.username || url.password || /[#\s\\]/.test(redirect)) {

@@ -3,21 +3,21 @@ import * as v from 'valibot';
 // Every message completes a sentence that starts with the key. None repeats the value, which may be a secret.
 
 const string = v.string('must be text in quotes');
+const short = v.pipe(string, v.maxLength(2048, 'must be at most 2,048 characters'));
 const text = v.pipe(
-  string,
-  v.maxLength(2048, 'must be at most 2,048 characters'),
-  v.regex(/^[^\x00-\x1f\x7f]*$/, 'must be one line'),
+  short,
+  v.regex(/^[^\x00-\x1f\x7f]*$/, 'must be one line, with no tab or control character'),
 );
 const flag = v.boolean('must be true or false, without quotes');
 const numeral = v.pipe(v.number(), v.safeInteger('has too many digits for a number; put it in quotes'));
 const textOrNumber = v.union([text, numeral], 'must be one line of text in quotes');
 /** RFC 6749 §3.3. */
 const word = v.pipe(
-  text,
+  short,
   v.regex(/^[\x21\x23-\x5b\x5d-\x7e]+$/, 'must be ASCII without quotes or backslashes'),
 );
-const headerName = v.pipe(text, v.regex(/^[\w!#$%&'*+.^`|~-]+$/, 'is not the name of a header'));
-const headerValue = v.pipe(text, v.regex(/^[\x20-\x7e]*$/, 'must be ASCII'));
+const headerName = v.pipe(short, v.regex(/^[\w!#$%&'*+.^`|~-]+$/, 'is not the name of a header'));
+const headerValue = v.pipe(short, v.regex(/^[\x20-\x7e]*$/, 'must be one line of ASCII'));
 
 const notObject = 'must be an object in { }';
 const object = <Entries extends v.ObjectEntries>(entries: Entries) =>
@@ -58,6 +58,7 @@ export const entrySchema = object({
     'Stays in this file as written. Leave it out to keep it in the keyring.',
   ),
   keyId: key(text, 'The "kid" of a client assertion.'),
+  assertionAudience: key(choice('issuer', 'endpoint'), 'The "aud" of a client assertion.'),
 
   issuer: key(text, 'The issuer, or its whole discovery URL.'),
   discovery: key(flag, "Whether the issuer's metadata is read."),

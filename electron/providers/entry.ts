@@ -125,6 +125,11 @@ export async function resolveEntry(written: unknown): Promise<Resolved> {
 
   const settings = withDefaults(parsed.output, filled?.preset);
   const faults = ruleFaults(settings);
+  // valibot takes a list for an object whose keys are numbers.
+  for (const [key, value] of Object.entries(parsed.output)) {
+    if (!isObject(value) || !Array.isArray(entry[key])) continue;
+    faults.push({ path: [key], message: `"${key}" must be an object in { }.` });
+  }
   const { header, prefix, query } = parsed.output.tokenPlacement ?? {};
   if (query !== undefined && (header ?? prefix) !== undefined) {
     faults.push({

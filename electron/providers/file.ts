@@ -43,6 +43,7 @@ export const syntax = { allowTrailingComma: true, allowEmptyContent: true };
 const deepest = 32;
 const mostEntries = 1000;
 const mostFaults = 100;
+const notUtf8 = 'A character here is not UTF-8. Save the file as UTF-8.';
 
 /** The parser recurses, so this comes first. */
 function tooDeepAt(text: string): number | undefined {
@@ -80,7 +81,10 @@ const syntaxAdvice: Partial<Record<ReturnType<typeof printParseErrorCode>, strin
 function syntaxMark(text: string, { error, offset }: ParseError): Mark {
   const character = text.charAt(offset);
   let message = syntaxAdvice[printParseErrorCode(error)];
-  if (/['‘’“”„]/.test(character)) message = 'Use straight double quotes (") here.';
+  // The second byte of a character in a code page can look like a backslash.
+  if (/^.*\ufffd/.test(text.slice(offset, offset + 2048))) message = notUtf8;
+  else if (character === '`') message = 'Remove the ``` lines that came along with the text.';
+  else if (/['‘’“”„]/.test(character)) message = 'Use straight double quotes (") here.';
   else if (character === '#') message = 'A comment starts with //, not with #.';
   else if (/[^\S \t\r\n]|\p{Cf}/u.test(character))
     message = 'There is an invisible character here. Delete it.';
@@ -191,8 +195,7 @@ export async function parseProviders(text: string, takenIds: string[] = []): Pro
       ...faults.map(({ path, message }) => ({ offset: offsetOf(node, path), message })),
     ];
     if (JSON.stringify(written[at]).includes('\ufffd')) {
-      const message = 'A character here is not UTF-8. Save the file as UTF-8.';
-      own.push({ offset: text.indexOf('\ufffd', node.offset), message });
+      own.push({ offset: text.indexOf('\ufffd', node.offset), message: notUtf8 });
     }
     const who = ids[at] ? `"${plainText(ids[at], 64)}"` : nodes.indexOf(node) + 1;
     marks.push(...own.map(({ offset, message }) => ({ offset, message: `Provider ${who}: ${message}` })));

@@ -53,6 +53,8 @@ export interface ProviderSettings {
   clientSecret?: string;
   /** The `kid` of a client assertion. */
   keyId?: string;
+  /** The `aud` of a client assertion: the issuer (the default), or the address that it is sent to. */
+  assertionAudience?: 'issuer' | 'endpoint';
 
   issuer?: string;
   /** Whether the issuer's metadata is read. `endpoints` overrides what it says. */

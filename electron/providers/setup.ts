@@ -46,7 +46,7 @@ const noSuchProvider = (id: string): FoyerError =>
 export function createSetup(options: SetupOptions): Setup {
   const { catalog, send, clock, product, canReceive, secrets } = options;
   const { scheme } = product;
-  const consent = createConsent(catalog, send, options.confirm);
+  const consent = createConsent(options);
   const bundledIds = catalog.views().flatMap(({ id, editable }) => (editable ? [] : id));
   const takenIn = (file: OpenFile): string[] => [...bundledIds, ...file.ids];
   let editing = false;
@@ -191,7 +191,7 @@ export function createSetup(options: SetupOptions): Setup {
       const { settings, faults } = await resolveEntry({ id: id || freeId(given, taken), ...given });
       if (!settings) return faults.map(({ message }) => ({ level: 'error', message }));
       await consent.toContact(originsOf(settings));
-      return checkSetUp(settings, tools);
+      return checkSetUp(settings, { ...tools, mayContact: (origin) => consent.toContact([origin]) });
     },
   };
 }

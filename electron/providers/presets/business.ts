@@ -19,7 +19,7 @@ const shopify: PresetData = {
       label: 'Shop',
       // The secret is posted to this host, so nothing but one label may go into it.
       form: 'label',
-      strip: /^https:\/\/|\.myshopify\.com(\/admin)?\/?$/gi,
+      respell: [[/^https:\/\/|\.myshopify\.com(\/admin)?\/?$/gi, '']],
       placeholder: 'acme',
       hint: 'The name before .myshopify.com.',
     },
@@ -70,7 +70,10 @@ const netsuite: PresetData = {
       key: 'account',
       label: 'Account ID',
       form: 'label',
-      strip: /^https:\/\/|\.app\.netsuite\.com.*$/gi,
+      respell: [
+        [/^https:\/\/|\.app\.netsuite\.com.*$/gi, ''],
+        [/_/g, '-'],
+      ],
       placeholder: '1234567-sb1',
       hint: 'As it stands before .app.netsuite.com in your address bar.',
     },

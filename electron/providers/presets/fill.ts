@@ -39,14 +39,14 @@ function overlay(under: Fields, over: Fields): Fields {
 }
 
 /** Each form admits only what cannot move an address to another host or up its path. */
-function readField({ form, strip }: Field, written: unknown): string | undefined {
+function readField({ form, respell }: Field, written: unknown): string | undefined {
   if (typeof written !== 'string' && !Number.isSafeInteger(written)) return undefined;
-  const value = String(written)
-    .slice(0, 2049)
-    .replace(strip ?? /^$/, '');
-  if (form === 'base') {
+  const typed = String(written).slice(0, 2049);
+  const value = respell?.reduce((text, [pattern, to]) => text.replace(pattern, to), typed) ?? typed;
+  if (form === 'base' || form === 'host') {
     const url = parseUrl(value.includes('://') ? value : `https://${value}`);
     if (!url || url.username || url.password || /[?#\s\\]/.test(value)) return undefined;
+    if (form === 'host' && (url.port || url.pathname !== '/')) return undefined;
     return url.href.replace(/(\/\.well-known\/openid-configuration)?\/?$/, '');
   }
   if (form === 'label') return /^[a-z\d][\w-]{0,62}$/i.test(value) ? value.toLowerCase() : undefined;
@@ -56,6 +56,7 @@ function readField({ form, strip }: Field, written: unknown): string | undefined
 
 const wanted = {
   base: 'a host name or a URL',
+  host: 'a host name with no port or path',
   label: 'one name of letters, digits, hyphens and underscores',
   segment: 'one name, without slashes',
   port: 'a port from 1 to 65535',
@@ -124,7 +125,9 @@ export async function fillPreset(written: Fields): Promise<Filled> {
       faults.set(key, { path: [key], message: `"${key}" ${words}${like ? `, such as "${like}"` : ''}.` });
     }
     if (value === undefined) return key;
-    return whole || field.form === 'base' ? value : encodeURIComponent(plainText(value, 2048));
+    return whole || field.form === 'base' || field.form === 'host'
+      ? value
+      : encodeURIComponent(plainText(value, 2048));
   }) as Fields;
   return { preset, entry: { ...entry, preset: preset.id }, faults: [...faults.values()] };
 }
@@ -135,7 +138,7 @@ export function presetViews(scheme: string): Preset[] {
     name,
     fields: [
       { key: 'clientId', label: 'Client ID' },
-      ...fields.map(({ form: _form, strip: _strip, ...shown }) => shown),
+      ...fields.map(({ form: _form, respell: _respell, ...shown }) => shown),
     ],
     register,
     redirectUri: redirectUri({ id: '{id}', redirect: settings.redirect ?? 'scheme' }, scheme),

@@ -60,6 +60,7 @@ const okta: PresetData = {
     discovery: true,
     scopes,
     offlineConsent: false,
+    assertionAudience: 'endpoint',
     ...userinfoAt('{domain}/oauth2/v1/userinfo'),
   },
   given: {
@@ -71,7 +72,13 @@ const keycloak: PresetData = {
   id: 'keycloak',
   name: 'Keycloak',
   fields: [
-    { key: 'host', label: 'Host', form: 'base', strip: /\/realms\/.*$/, placeholder: 'id.acme.example' },
+    {
+      key: 'host',
+      label: 'Host',
+      form: 'base',
+      respell: [[/\/realms\/.*$/, '']],
+      placeholder: 'id.acme.example',
+    },
     { key: 'realm', label: 'Realm', form: 'segment', placeholder: 'acme' },
     apisField,
   ],

@@ -31,7 +31,7 @@ const logmein: PresetData = {
   id: 'logmein',
   name: 'LogmeIn',
   fields: [
-    { key: 'host', label: 'Host', form: 'base', default: 'api.actisec.com' },
+    { key: 'host', label: 'Host', form: 'host', default: 'api.actisec.com' },
     { key: 'port', label: 'Port', form: 'port', default: '443' },
     { key: 'apiVersion', label: 'API version', form: 'segment', default: 'v1' },
   ],
@@ -43,7 +43,7 @@ const logmein: PresetData = {
       validation: `${service}/oauth2/validatetoken`,
       profile: `${service}/res/profile`,
     },
-    redirect: 'http://localhost:8000/oauth/callback/{id}',
+    redirect: 'http://localhost:8765/oauth/callback/{id}',
     scopes: ['profile'],
     chooseAccountPrompt: '',
     apis: [`${service}/res/`],

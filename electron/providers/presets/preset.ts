@@ -7,12 +7,13 @@ export type Template = Partial<Entry>;
 
 export interface Field extends PresetField {
   /**
-   * `base` is a host or a whole URL, and becomes a URL with no last slash. `label` is one part of a host
-   * name. `segment` is one part of a path. A field with no form is a key of the file, passed on as it is.
+   * `base` is a host or a whole URL, and becomes a URL with no last slash; `host` is the same with no port
+   * or path. `label` is one part of a host name, and `segment` one part of a path. A field with no form is a
+   * key of the file, passed on as it is.
    */
-  form?: 'base' | 'label' | 'segment' | 'port' | 'text';
-  /** What people paste along with the value. */
-  strip?: RegExp;
+  form?: 'base' | 'host' | 'label' | 'segment' | 'port' | 'text';
+  /** Turns the value, as people find and paste it, into the one that is meant. */
+  respell?: [pattern: RegExp, to: string][];
 }
 
 export interface PresetData {

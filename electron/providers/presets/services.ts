@@ -56,6 +56,7 @@ const microsoft: PresetData = {
     issuer: 'https://login.microsoftonline.com/{tenant}/v2.0',
     discovery: true,
     multiTenant: true,
+    assertionAudience: 'endpoint',
     // The portal takes 127.0.0.1 only through the manifest, and any port is documented only for localhost.
     redirect: 'http://localhost/oauth/callback/{id}',
     scopes: ['openid', 'profile', 'email', 'offline_access', 'User.Read', 'Files.Read'],

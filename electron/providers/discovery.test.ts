@@ -1,0 +1,85 @@
+import { once } from 'node:events';
+import http from 'node:http';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { nodeSend } from '../testing/node-send.ts';
+import { discover } from './discovery.ts';
+import { exchange } from './exchange.ts';
+import { metadataOf, serving } from './testing/documents.ts';
+import { settingsOf } from './window-entry.ts';
+
+const issuer = 'https://id.example/t';
+const usual = `${issuer}/.well-known/openid-configuration`;
+const find = async (documents, entry = {}) =>
+  discover(await settingsOf({ id: 'acme', clientId: 'c', issuer, ...entry }), serving(documents).send);
+
+test.each([
+  usual,
+  'https://id.example/.well-known/oauth-authorization-server/t',
+  'https://id.example/.well-known/openid-configuration/t',
+])('finds metadata at %s, also when that URL is pasted as the issuer', async (location) => {
+  const documents = { [location]: metadataOf(issuer) };
+  expect((await find(documents)).endpoints.token).toBe('https://id.example/token');
+  expect((await find(documents, { issuer: location })).issuer).toBe(issuer);
+});
+
+test("the last slash may differ, and the server's spelling is kept", async () => {
+  expect((await find({ [usual]: metadataOf(`${issuer}/`) })).issuer).toBe(`${issuer}/`);
+  expect((await find({ [usual]: metadataOf(issuer) }, { issuer: `${issuer}/` })).issuer).toBe(issuer);
+});
+
+test('another issuer is refused with both values', async () => {
+  await expect(find({ [usual]: metadataOf('https://id.example/u') })).rejects.toThrow(
+    /calls itself https:\/\/id.example\/u, but the providers file says https:\/\/id.example\/t\. Correct "issuer" for "acme"/,
+  );
+});
+
+test('multiTenant allows another issuer only at the same origin', async () => {
+  const named = (other) => find({ [usual]: metadataOf(other) }, { multiTenant: true });
+  expect((await named('https://id.example/{tenantid}')).issuer).toBe('https://id.example/{tenantid}');
+  await expect(named('https://other.example/t')).rejects.toMatchObject({ code: 'invalid_response' });
+});
+
+test.each(['http://id.example/keys', 'https://localhost/keys', 'file:///keys'])(
+  'refuses the endpoint %s',
+  async (jwks_uri) => {
+    const documents = { [usual]: metadataOf(issuer, { jwks_uri }) };
+    await expect(find(documents)).rejects.toThrow(/jwks_uri/);
+    const endpoints = { jwks: 'https://id.example/own' };
+    expect((await find(documents, { endpoints })).endpoints).toMatchObject(endpoints);
+  },
+);
+
+test('takes null, and flags as text', async () => {
+  const more = { revocation_endpoint: null, require_pushed_authorization_requests: 'true' };
+  expect(await find({ [usual]: metadataOf(issuer, more) })).toMatchObject({
+    requiresPar: true,
+    sendsIss: false,
+  });
+});
+
+test('follows a redirect within the origin, and no other', async () => {
+  const via = (location) =>
+    find({ [usual]: { status: 301, headers: { location } }, [location]: metadataOf(issuer) });
+  expect((await via('https://id.example/moved')).issuer).toBe(issuer);
+  await expect(via('https://other.example/moved')).rejects.toThrow(/answered 301/);
+});
+
+test('a server that is down is offline, and an oversized answer is too large', async () => {
+  await expect(find({ [usual]: { status: 503 } })).rejects.toMatchObject({ code: 'offline' });
+  await expect(find({ [usual]: { body: ' '.repeat(2 ** 20 + 1) } })).rejects.toMatchObject({
+    code: 'too_large',
+  });
+});
+
+test('an answer that never ends meets the deadline', async () => {
+  const server = http.createServer((_request, response) => response.write('{')).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  onTestFinished(() => {
+    vi.useRealTimers();
+    server.close().closeAllConnections();
+  });
+  const send = (request) => nodeSend(request).finally(() => vi.advanceTimersByTime(30_000));
+  const request = { url: `http://127.0.0.1:${server.address().port}/`, method: 'GET', headers: {} };
+  await expect(exchange(send, request)).rejects.toMatchObject({ code: 'timeout' });
+});
