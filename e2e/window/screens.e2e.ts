@@ -25,6 +25,9 @@ const textbox = (name: string) => app.page.getByRole('textbox', { name, exact: t
 const response = () => app.page.getByRole('region', { name: 'Response' });
 const clipboard = () => app.electron.evaluate((electron) => electron.clipboard.readText());
 
+/** Agrees in main's dialog, which starts on Cancel. */
+const confirm = async () => app.desktop.typeInto(await app.desktop.window(' provider$'), '', 'Tab', 'space');
+
 async function send(path: string) {
   await textbox('Path or URL').fill(path);
   await button('Send').click();
@@ -282,7 +285,6 @@ test('a service account is checked, added, given its secret apart from the windo
   demo,
   desktop,
 }) => {
-  const confirm = async () => desktop.typeInto(await desktop.window('provider'), '', 'Tab', 'space');
   await button('Providers').click();
   await button('Add provider').click();
   await expect(button('GitHub')).toBeVisible();
@@ -294,8 +296,6 @@ test('a service account is checked, added, given its secret apart from the windo
   expect(await clipboard()).toBe('http://127.0.0.1/oauth/callback/google');
   await inspect(app, 'preset');
   await button('All presets').click();
-  await tab('By API URL').click();
-  await inspect(app, 'by-api');
 
   await tab('By issuer').click();
   await textbox('Issuer').fill(demo.issuer);
@@ -353,7 +353,20 @@ test('a service account is checked, added, given its secret apart from the windo
   await confirm();
   await expect(app.page.getByText('Robot II is removed.')).toBeVisible();
   expect((await app.state()).providers.map(({ id }) => id)).toEqual(['demo']);
-  await button(/^Alice Moreau/).click();
+});
+
+test('the URL of an API is all that has to be typed to sign in to it', async ({ demo }) => {
+  await button('Add provider').click();
+  await tab('By API URL').click();
+  await textbox('API URL').fill(demo.api);
+  await inspect(app, 'by-api');
+  await button('Add and sign in').click();
+  await finishQuickly(app, confirm, { user: 'bob' });
+  await expect(heading('Bob Tanaka')).toBeVisible();
+  await tab('API calls').click();
+  await send('me');
+  await expect(response()).toContainText('"id": "bob"');
+  await tab('Profile').click();
 });
 
 test('a locked keyring, a legacy flow, a notice and a fixed list of providers each show', async () => {
