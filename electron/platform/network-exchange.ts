@@ -1,4 +1,4 @@
-import type { Readable } from 'node:stream';
+import type { Readable, Writable } from 'node:stream';
 import type { AuthInfo, ClientRequest, IncomingMessage } from 'electron';
 import { FoyerError } from '../../shared/errors.ts';
 import type { HttpRequest, HttpResponse, Log } from '../ports.ts';
@@ -108,11 +108,14 @@ export class Exchange {
       if (this.#ended) return;
       if (chunk.length === 0) continue;
       // Set only now: Electron throws when a chunked request ends without a chunk.
-      if (!client.chunkedEncoding) client.chunkedEncoding = true;
+      const first = !client.chunkedEncoding;
+      if (first) client.chunkedEncoding = true;
       const written = await new Promise<boolean>((resolve) => {
         this.#stopWriting = () => resolve(false);
         const bytes = Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
         client.write(bytes, undefined, (error?: unknown) => resolve(!error));
+        // When a server stops reading, Electron's inner stream fails as well, and nothing else listens to it.
+        if (first) (client as { _body?: Writable })._body?.on('error', ignore);
       });
       if (!written) return;
       this.heard();

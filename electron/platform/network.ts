@@ -11,7 +11,12 @@ const connectionsPerHost = 6;
 
 const originOf = (url: string): string => url.slice(0, url.indexOf('/', 'https://'.length) + 1);
 
-function open({ url, method, headers }: HttpRequest, through: Session): ClientRequest | undefined {
+function open({ url, method, headers, signal }: HttpRequest, through: Session): ClientRequest {
+  if (signal?.aborted) throw cancellation(signal.reason);
+  // Electron would also read file: URLs.
+  if (!/^https?:\/\//i.test(url)) {
+    throw new FoyerError('offline', 'Only web addresses can be called. Check the address.');
+  }
   try {
     // `omit` keeps out cookies, and the system's own login where a server asks for NTLM or Negotiate.
     return net.request({
@@ -24,7 +29,8 @@ function open({ url, method, headers }: HttpRequest, through: Session): ClientRe
     });
   } catch {
     // Electron's message quotes the header, which may be a token.
-    return undefined;
+    const message = "A header of the request cannot be sent. Check the provider's token and header settings.";
+    throw new FoyerError('offline', message);
   }
 }
 
@@ -36,7 +42,10 @@ export function createSend({ log, prompt }: { log: Log; prompt: Prompt }): Send 
 
   // When a connection that it has used before closes with no answer, Chromium sends the request again,
   // whatever its method. So a request that must not be repeated borrows a session that has no connection.
-  const unconnected: Session[] = [];
+  const unconnected: Promise<Session>[] = [];
+  const giveBack = (used: Session): void => {
+    unconnected.push(used.closeAllConnections().then(() => used, newSession));
+  };
   const running = new Map<Exchange, Session>();
 
   /** A request that may have waited for this one's connection has not met silence so far. */
@@ -58,25 +67,21 @@ export function createSend({ log, prompt }: { log: Log; prompt: Prompt }): Send 
       if (exchange.answered && running.size > connectionsPerHost) excuseWaiting(exchange);
       const used = running.get(exchange)!;
       running.delete(exchange);
-      if (used !== shared) void used.closeAllConnections().then(() => unconnected.push(used));
+      if (used !== shared) giveBack(used);
     },
   };
 
   return async (request) => {
-    if (request.signal?.aborted) throw cancellation(request.signal.reason);
-    if (!/^https?:\/\//i.test(request.url)) {
-      throw new FoyerError('offline', 'Only web addresses can be called. Check the address.');
-    }
     // A stream cannot be sent twice, so a connection that went stale would fail it.
     const repeatable =
       idempotent.has(request.method) && (request.body === undefined || request.body instanceof Uint8Array);
-    const through = repeatable ? (shared ??= newSession()) : (unconnected.pop() ?? newSession());
-    const client = open(request, through);
-    if (!client) {
-      if (!repeatable) unconnected.push(through);
-      const message =
-        "A header of the request cannot be sent. Check the provider's token and header settings.";
-      throw new FoyerError('offline', message);
+    const through = repeatable ? (shared ??= newSession()) : await (unconnected.shift() ?? newSession());
+    let client: ClientRequest;
+    try {
+      client = open(request, through);
+    } catch (error) {
+      if (!repeatable) giveBack(through);
+      throw error;
     }
     const exchange = new Exchange(client, request, around);
     running.set(exchange, through);

@@ -2,14 +2,14 @@ import { FoyerError } from '../../shared/errors.ts';
 import type { StepUp } from '../../shared/views.ts';
 import type { ApiAccess, Credential } from '../accounts/access.ts';
 import type { HttpResponse, Send } from '../ports.ts';
-import { AllowList } from './allow-list.ts';
+import { AllowList, notAllowed } from './allow-list.ts';
 import { Blanker } from './blanker.ts';
 import { readStepUp } from './challenge.ts';
 import { unlessAborted } from './gate.ts';
 import { shownHeaders, withoutBodyHeaders } from './headers.ts';
 import { limits } from './limits.ts';
 import type { Payload } from './payload.ts';
-import { cutToRange, parseRange, widen, type ByteRange, type Cut } from './range.ts';
+import { cutToRange, isByteSlice, parseRange, widen, type ByteRange, type Cut } from './range.ts';
 import { isRedirect, nextHop, type Hop, type RedirectRules } from './redirects.ts';
 
 /** A token that was replaced may still be valid, and an API's request history may still show it. */
@@ -131,6 +131,12 @@ export class ApiCall {
 
       const cut = range && status === 206 ? cutToRange(range, shown['content-range']) : undefined;
       if (cut) Object.assign(shown, cut.headers);
+      else if (used && headers.range && hop.method !== 'HEAD' && isByteSlice(status, shown)) {
+        response.discard();
+        throw notAllowed(
+          'A slice of bytes is passed on only for a GET with Range: bytes=first-last. Use that.',
+        );
+      }
       return { response, status: cut?.status ?? status, headers: shown, stepUp, cut, blanker, url: hop.url };
     }
   }

@@ -21,6 +21,10 @@ export function widen(range: ByteRange, margin: number): string {
   return `bytes=${Math.max(0, range.first - margin)}-${range.last === Infinity ? '' : range.last + margin}`;
 }
 
+export const isByteSlice = (status: number, headers: Record<string, string>): boolean =>
+  status === 206 &&
+  /^bytes|^multipart\/byteranges/i.test(headers['content-range'] ?? headers['content-type'] ?? '');
+
 export interface Cut {
   status: number;
   /** To be laid over the answer's own. */

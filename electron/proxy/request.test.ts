@@ -199,6 +199,18 @@ describe('an echo of the token', () => {
     );
   });
 
+  test('cannot be read in slices from a server that takes Range in a POST, or in any unit', async () => {
+    const slices = remoteRig(() => ({ status: 206, headers: { 'content-range': 'bytes 7-9/50' } }));
+    for (const more of [
+      { method: 'POST', headers: { range: 'bytes=7-9' } },
+      { headers: { range: 'x=7-9' } },
+    ]) {
+      expect((await failure(slices.request('echo', more))).code).toBe('not_allowed');
+    }
+    const pages = remoteRig(() => ({ status: 206, headers: { 'content-range': 'items 7-9/50' } }));
+    expect((await pages.request('list', { headers: { range: 'items=7-9' } })).status).toBe(206);
+  });
+
   test("is blanked in an error's message", async () => {
     const rig = remoteRig(() =>
       Promise.reject(new FoyerError('offline', `${rig.tokens[0].toLowerCase()} is away`)),
