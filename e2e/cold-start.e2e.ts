@@ -1,4 +1,5 @@
-import { expect, logIn, quickSignIn, test } from './support/fixtures.ts';
+import { visit } from '../demo/testing/user-agent.ts';
+import { deliver, expect, logIn, quickSignIn, test } from './support/fixtures.ts';
 import { filesUnder, findLeaks } from './support/leaks.ts';
 import { button, heading, sendRequest } from './support/window.ts';
 
@@ -36,4 +37,18 @@ test('after SIGKILL, the link starts the app on the screen that the person came 
   await button(app, 'Send').click();
   await expect(app.page.getByRole('region', { name: 'Response', exact: true })).toContainText('200 OK');
   expect((await app.state()).accounts).toHaveLength(1);
+});
+
+test('a loopback sign-in finishes when the app is started again before the browser returns', async ({
+  launch,
+  demo,
+  desktop,
+}) => {
+  const app = await launch({ providers: [{ ...demo.entry, redirect: 'loopback' }], inspect: false });
+  const answer = await visit(await desktop.catchUrl(() => button(app, 'Sign in to Demo').click()));
+  await app.kill();
+  await app.start();
+  await expect(heading(app, 'Continue in your browser')).toBeVisible();
+  await expect(() => deliver(app, answer)).toPass();
+  await expect(heading(app, 'Alice Moreau')).toBeVisible();
 });

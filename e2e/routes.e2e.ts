@@ -98,14 +98,6 @@ test('switches to the device flow, and finishes when the code is entered', async
   await expectWorkingAccount('Bob Tanaka');
 });
 
-test('opens the browser again, and the second tab finishes the sign-in', async ({ systemBrowser }) => {
-  const first = await systemBrowser.catchPage(signInTo('Demo'));
-  await first.getByLabel('Password').waitFor();
-  await first.close();
-  await logIn(await systemBrowser.catchPage(() => button(app, 'Open the browser again').click()));
-  await expectWorkingAccount();
-});
-
 test('another account makes the provider ask who, and the first keeps working', async ({ systemBrowser }) => {
   await logIn(await systemBrowser.catchPage(signInTo('Demo')));
   await button(app, 'Add another account').click();
@@ -115,10 +107,15 @@ test('another account makes the provider ask who, and the first keeps working', 
   await expectWorkingAccount('Alice Moreau');
 });
 
-test('a step-up leads back to the call that asked for it', async ({ systemBrowser }) => {
+test('a step-up leads back to the call that asked for it, also from a second tab', async ({
+  systemBrowser,
+}) => {
   await quickSignIn(app);
   const response = await sendRequest(app, 'payslip');
-  await logIn(await systemBrowser.catchPage(() => button(app, 'Sign in to continue').click()));
+  const first = await systemBrowser.catchPage(() => button(app, 'Sign in to continue').click());
+  await first.getByLabel('Password').waitFor();
+  await first.close();
+  await logIn(await systemBrowser.catchPage(() => button(app, 'Open the browser again').click()));
   await button(app, 'Send again').click();
   await expect(response).toContainText('"employee": "alice"');
   expect((await app.state()).accounts).toMatchObject([{ profile: { claims: { acr: acr.stepUp } } }]);
@@ -149,7 +146,9 @@ test('an account with no refresh token is renewed by one click, or by a login on
   await expectWorkingAccount();
 });
 
-test('a renewal comes back by the scheme too, with no page shown', async ({ systemBrowser }) => {
+test('a renewal comes back by the scheme too, and one that the browser drops goes on with a page', async ({
+  systemBrowser,
+}) => {
   await logIn(await systemBrowser.catchPage(signInTo('Demo')), { untick: ['offline_access'] });
   const first = await app.until((state) => !state.pending && state.lastSignIn);
   // Chromium opens no second app link until the person has touched the browser again.
@@ -158,6 +157,10 @@ test('a renewal comes back by the scheme too, with no page shown', async ({ syst
   expect(await app.until(({ lastSignIn }) => lastSignIn?.id !== first.id && lastSignIn)).toMatchObject({
     ok: true,
   });
+
+  await app.desktop.catchUrl(() => button(app, 'Renew now').click());
+  await logIn(await systemBrowser.catchPage(() => button(app, 'Open the browser again').click()));
+  await app.until((state) => state.accounts[0].refreshable);
 });
 
 for (const provider of ['Demo', 'Loopback']) {

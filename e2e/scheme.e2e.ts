@@ -41,7 +41,7 @@ test('registers again after its folder was moved', async ({ launch, desktop }) =
   cpSync(process.env.FOYER_E2E_BUNDLE!, first, { recursive: true });
   const app = await launch({ bundle: first, inspect: false });
   await desktop.catchUrl(() => button(app, 'Sign in to Demo').click());
-  await button(app, 'Cancel').click();
+  await app.call('cancelSignIn');
   await app.quit();
   renameSync(first, second);
   await signInByLink(await launch({ bundle: second, dataDir: app.dataDir, inspect: false }));

@@ -79,7 +79,7 @@ export async function openBrowser(desktop: Desktop, options: BrowserOptions): Pr
   const close = async () => {
     rmSync(command, { force: true });
     await connection.close();
-    await endProcess(child.pid, 'SIGKILL');
+    if (child.exitCode === null && child.signalCode === null) await endProcess(child.pid, 'SIGKILL');
     child.stderr!.destroy();
   };
   desktop.onStop(close);
