@@ -39,6 +39,14 @@ test('a product that allows no others ignores the file', async () => {
   expect(catalog.notices()[0]?.message).toContain('only its own providers');
 });
 
+test('a file over the limit is a notice', async () => {
+  const catalog = await open(scratchFile(listing(entry('a')).padEnd(2 ** 20 + 1)));
+  expect([catalog.list(), catalog.notices()]).toMatchObject([
+    [],
+    [{ message: expect.stringContaining('over 1 MiB') }],
+  ]);
+});
+
 test('a reload tells whether anything changed', async () => {
   const file = scratchFile(listing(entry('a')));
   const catalog = await open(file);

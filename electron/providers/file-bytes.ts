@@ -1,3 +1,4 @@
+import { closeSync, openSync, readSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { FoyerError } from '../../shared/errors.ts';
 
@@ -7,6 +8,20 @@ export function systemCode(error: unknown): string {
   return error instanceof Error && 'code' in error ? String(error.code) : 'unknown';
 }
 
+function absentOrFail(error: unknown): undefined {
+  if (error instanceof FoyerError) throw error;
+  const code = systemCode(error);
+  if (code === 'ENOENT' || code === 'ENOTDIR') return undefined;
+  const message =
+    code === 'EISDIR'
+      ? 'This is a folder. Name the providers file in it.'
+      : `The providers file cannot be read (${code}). Check its permissions.`;
+  throw new FoyerError('system_error', message);
+}
+
+const tooLarge = (): FoyerError =>
+  new FoyerError('too_large', 'The providers file is over 1 MiB. Check that it is the right file.');
+
 /** Undefined if there is no such file. It never reads much more than the limit, whatever the file is. */
 export async function readBytes(file: string): Promise<Buffer | undefined> {
   const chunks: Buffer[] = [];
@@ -15,20 +30,30 @@ export async function readBytes(file: string): Promise<Buffer | undefined> {
     const handle = await open(file);
     for await (const chunk of handle.createReadStream() as AsyncIterable<Buffer>) {
       chunks.push(chunk);
-      size += chunk.length;
-      if (size > mostFileBytes) break;
+      if ((size += chunk.length) > mostFileBytes) throw tooLarge();
     }
   } catch (error) {
-    const code = systemCode(error);
-    if (code === 'ENOENT' || code === 'ENOTDIR') return undefined;
-    const message =
-      code === 'EISDIR'
-        ? 'This is a folder. Name the providers file in it.'
-        : `The providers file cannot be read (${code}). Check its permissions.`;
-    throw new FoyerError('system_error', message);
+    return absentOrFail(error);
   }
-  if (size <= mostFileBytes) return Buffer.concat(chunks);
-  throw new FoyerError('too_large', 'The providers file is over 1 MiB. Check that it is the right file.');
+  return Buffer.concat(chunks);
+}
+
+export function readBytesSync(file: string): Buffer | undefined {
+  const bytes = Buffer.alloc(mostFileBytes + 1);
+  let descriptor: number | undefined;
+  try {
+    descriptor = openSync(file, 'r');
+    for (let size = 0; size < bytes.length;) {
+      const count = readSync(descriptor, bytes, size, bytes.length - size, null);
+      if (count === 0) return bytes.subarray(0, size);
+      size += count;
+    }
+    throw tooLarge();
+  } catch (error) {
+    return absentOrFail(error);
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
 }
 
 export interface Decoded {
