@@ -1,6 +1,6 @@
 import type { Locator } from '@playwright/test';
 import { expect, finishQuickly, test } from '../support/fixtures.ts';
-import { resize } from './inspect.ts';
+import { inspect, resize } from './inspect.ts';
 
 test('the whole job can be done by keyboard alone, with the focus always in sight', async ({
   launch,
@@ -51,6 +51,7 @@ test('the whole job can be done by keyboard alone, with the focus always in sigh
   await resize(app, page, [480, 600]);
   await tabTo(button('Accounts'), 'Shift+Tab');
   await keyboard.press('Enter');
+  await inspect(app, 'unfolded');
   await tabTo(button(/^Alice Moreau/));
   await keyboard.press('Enter');
   await expect(button('Accounts')).toBeFocused();

@@ -1,4 +1,4 @@
-// One app is taken through every screen, so each test starts where the one before it ended.
+// One app is taken through the screens, so each test starts where the one before it ended.
 import { readFile } from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import { visit } from '../../demo/testing/user-agent.ts';
@@ -6,6 +6,7 @@ import type { Answer } from '../../demo/server.ts';
 import { channel } from '../../shared/contract.ts';
 import type { State } from '../../shared/views.ts';
 import { deliver, expect, finishQuickly, launchApp, test, type App } from '../support/fixtures.ts';
+import { controls } from './controls.ts';
 import { inspect } from './inspect.ts';
 
 test.describe.configure({ mode: 'serial' });
@@ -18,20 +19,7 @@ let canned: Answer;
 let stopIntercepting: () => void;
 const complaints: string[] = [];
 
-const button = (name: string | RegExp) => app.page.getByRole('button', { name, exact: true });
-const heading = (name: string | RegExp) => app.page.getByRole('heading', { name, exact: true });
-const tab = (name: string) => app.page.getByRole('tab', { name: new RegExp(`^${name}`) });
-const textbox = (name: string) => app.page.getByRole('textbox', { name, exact: true });
-const response = () => app.page.getByRole('region', { name: 'Response' });
-const clipboard = () => app.electron.evaluate((electron) => electron.clipboard.readText());
-
-/** Agrees in main's dialog, which starts on Cancel. */
-const confirm = async () => app.desktop.typeInto(await app.desktop.window(' provider$'), '', 'Tab', 'space');
-
-async function send(path: string) {
-  await textbox('Path or URL').fill(path);
-  await button('Send').click();
-}
+const { button, heading, tab, textbox, response, clipboard, send } = controls(() => app);
 
 function sendCanned(answer: Answer) {
   canned = answer;
@@ -205,6 +193,7 @@ test('a request survives a step-up, even when the app is killed meanwhile', asyn
   const arrival = await visit(await desktop.catchUrl(() => button('Sign in to continue').click()));
   await app.kill();
   await app.start();
+  app.page.on('pageerror', (error) => complaints.push(error.message));
   await deliver(app, arrival);
 
   await expect(button('Send again')).toBeFocused();
@@ -279,94 +268,6 @@ test('an offline account recovers by one click, and an ended one by signing in a
   await expect(app.page.getByRole('checkbox', { name: 'Also sign out in the browser' })).toBeVisible();
   await inspect(app, 'sign-out');
   await button('Cancel').click();
-});
-
-test('a service account is checked, added, given its secret apart from the window, edited and removed', async ({
-  demo,
-  desktop,
-}) => {
-  await button('Providers').click();
-  await button('Add provider').click();
-  await expect(button('GitHub')).toBeVisible();
-  await inspect(app, 'presets');
-  await button('Google').click();
-  await expect(heading('First, at Google')).toBeVisible();
-  await button('Copy').click();
-  await expect(button('Copied')).toBeVisible();
-  expect(await clipboard()).toBe('http://127.0.0.1/oauth/callback/google');
-  await inspect(app, 'preset');
-  await button('All presets').click();
-
-  await tab('By issuer').click();
-  await textbox('Issuer').fill(demo.issuer);
-  await textbox('Client ID').fill(demo.service.clientIds.secretBasic);
-  await textbox('Name').fill('Robot');
-  await app.page.getByLabel('How to sign in').selectOption('As a service account');
-  await textbox('Scopes').fill('files:read');
-  await textbox('API addresses').fill(demo.api);
-  await app.page.getByText('More settings', { exact: true }).click();
-  await app.page.getByLabel('Client authentication').selectOption('Secret in a Basic header');
-  await button('Check').click();
-  await expect(app.page.getByText('Passed:').first()).toBeAttached();
-  await inspect(app, 'by-issuer');
-  await button('Add provider').click();
-  await confirm();
-
-  const promptAfter = async (name: string) => {
-    const [opened] = await Promise.all([app.electron.waitForEvent('window'), button(name).click()]);
-    await expect(opened.getByLabel('Client secret')).toBeFocused();
-    return opened;
-  };
-  const answer = async (typed: string, key: string) =>
-    desktop.typeInto(await desktop.window('needs a client secret'), typed, key);
-  const prompt = await promptAfter('Sign in now');
-  expect(await prompt.evaluate(() => 'foyer' in window)).toBe(false);
-  expect(await app.page.evaluate(() => 'foyerPrompt' in window)).toBe(false);
-  const processes = await app.electron.evaluate(({ BrowserWindow }) =>
-    BrowserWindow.getAllWindows().map(({ webContents }) => webContents.getOSProcessId()),
-  );
-  expect(new Set(processes).size).toBe(2);
-  await inspect(app, 'prompt', prompt);
-  await inspect(app, 'preparing');
-  await prompt.getByLabel('Client secret').fill(demo.service.secret);
-  await answer('', 'Return');
-  await expect(app.page.locator('.identity')).toContainText('Service account');
-
-  await button('Providers').click();
-  const declined = await promptAfter('Replace secret of Robot');
-  await Promise.all([declined.waitForEvent('close'), answer('wrong', 'Escape')]);
-  const robot = (await app.state()).accounts.find(({ providerName }) => providerName === 'Robot')!;
-  demo.expireAccessTokens();
-  expect(await app.call('request', { accountId: robot.id, url: 'me' })).toMatchObject({
-    value: { status: 200 },
-  });
-
-  await button('Check Demo').click();
-  await expect(app.page.getByText('Passed:').first()).toBeAttached();
-  await inspect(app, 'providers');
-  await button('Edit Robot').click();
-  await textbox('Name').fill('Robot II');
-  await inspect(app, 'edit');
-  await button('Save').click();
-  await confirm();
-  await button('Remove Robot II').click();
-  await confirm();
-  await expect(app.page.getByText('Robot II is removed.')).toBeVisible();
-  expect((await app.state()).providers.map(({ id }) => id)).toEqual(['demo']);
-});
-
-test('the URL of an API is all that has to be typed to sign in to it', async ({ demo }) => {
-  await button('Add provider').click();
-  await tab('By API URL').click();
-  await textbox('API URL').fill(demo.api);
-  await inspect(app, 'by-api');
-  await button('Add and sign in').click();
-  await finishQuickly(app, confirm, { user: 'bob' });
-  await expect(heading('Bob Tanaka')).toBeVisible();
-  await tab('API calls').click();
-  await send('me');
-  await expect(response()).toContainText('"id": "bob"');
-  await tab('Profile').click();
 });
 
 test('a locked keyring, a legacy flow, a notice and a fixed list of providers each show', async () => {

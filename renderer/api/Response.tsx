@@ -124,7 +124,11 @@ export function Response({ account, desk }: { account: Account; desk: Desk }): R
           void send(desk, accountId, { kind: 'request' });
         };
         const stepUp = (): void =>
-          signIn({ providerId, accountId, ...answer.stepUp }, { screen: 'api', accountId }, draft);
+          signIn(
+            { providerId, accountId, ...answer.stepUp },
+            { screen: 'api', accountId },
+            { ...draft, kind: call.action.kind },
+          );
         return (
           <>
             {answer.stepUp && (

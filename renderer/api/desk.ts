@@ -61,9 +61,10 @@ export function resume(desk: Desk, accountId: string, outcome: SignInOutcome | n
 
   const { call } = desk.get();
   if (!call && isDraft(draft)) desk.update({ draft });
+  // Of a call from before a restart only the draft is left, and that alone would not repeat a transfer.
   const refused = call
     ? call.step === 'failed' || (call.step === 'answered' && call.answer.status >= 400)
-    : isDraft(draft);
+    : isDraft(draft) && 'kind' in draft && draft.kind === 'request';
   if (outcome.ok && refused) {
     desk.update({
       call: { id: outcome.id, action: call?.action ?? { kind: 'request' }, step: 'ready-again' },

@@ -1,0 +1,101 @@
+import { expect, finishQuickly, launchApp, test, type App } from '../support/fixtures.ts';
+import { controls } from './controls.ts';
+import { inspect } from './inspect.ts';
+
+test.describe.configure({ mode: 'serial' });
+
+let app: App;
+const { button, heading, tab, textbox, response, clipboard, confirm, send } = controls(() => app);
+
+test.beforeAll(async ({ desktop, demo }) => {
+  app = await launchApp(desktop, { providers: [demo.entry] });
+});
+
+test.afterAll(() => app.quit());
+
+test('a service account is checked, added, given its secret apart from the window, edited and removed', async ({
+  demo,
+  desktop,
+}) => {
+  await button('Providers').click();
+  await button('Add provider').click();
+  await expect(button('GitHub')).toBeVisible();
+  await inspect(app, 'presets');
+  await button('Google').click();
+  await expect(heading('First, at Google')).toBeVisible();
+  await button('Copy').click();
+  await expect(button('Copied')).toBeVisible();
+  expect(await clipboard()).toBe('http://127.0.0.1/oauth/callback/google');
+  await inspect(app, 'preset');
+  await button('All presets').click();
+
+  await tab('By issuer').click();
+  await textbox('Issuer').fill(demo.issuer);
+  await textbox('Client ID').fill(demo.service.clientIds.secretBasic);
+  await textbox('Name').fill('Robot');
+  await app.page.getByLabel('How to sign in').selectOption('As a service account');
+  await textbox('Scopes').fill('files:read');
+  await textbox('API addresses').fill(demo.api);
+  await app.page.getByText('More settings', { exact: true }).click();
+  await app.page.getByLabel('Client authentication').selectOption('Secret in a Basic header');
+  await button('Check').click();
+  await expect(app.page.getByText('Passed:').first()).toBeAttached();
+  await inspect(app, 'by-issuer');
+  await button('Add provider').click();
+  await confirm();
+
+  const promptAfter = async (name: string) => {
+    const [opened] = await Promise.all([app.electron.waitForEvent('window'), button(name).click()]);
+    await expect(opened.getByLabel('Client secret')).toBeFocused();
+    return opened;
+  };
+  const answer = async (typed: string, key: string) =>
+    desktop.typeInto(await desktop.window('needs a client secret'), typed, key);
+  const prompt = await promptAfter('Sign in now');
+  expect(await prompt.evaluate(() => 'foyer' in window)).toBe(false);
+  expect(await app.page.evaluate(() => 'foyerPrompt' in window)).toBe(false);
+  const processes = await app.electron.evaluate(({ BrowserWindow }) =>
+    BrowserWindow.getAllWindows().map(({ webContents }) => webContents.getOSProcessId()),
+  );
+  expect(new Set(processes).size).toBe(2);
+  await inspect(app, 'prompt', prompt);
+  await inspect(app, 'preparing');
+  await prompt.getByLabel('Client secret').fill(demo.service.secret);
+  await answer('', 'Return');
+  await expect(app.page.locator('.identity')).toContainText('Service account');
+
+  await button('Providers').click();
+  const declined = await promptAfter('Replace secret of Robot');
+  await Promise.all([declined.waitForEvent('close'), answer('wrong', 'Escape')]);
+  const robot = (await app.state()).accounts.find(({ providerName }) => providerName === 'Robot')!;
+  demo.expireAccessTokens();
+  expect(await app.call('request', { accountId: robot.id, url: 'me' })).toMatchObject({
+    value: { status: 200 },
+  });
+
+  await button('Check Demo').click();
+  await expect(app.page.getByText('Passed:').first()).toBeAttached();
+  await inspect(app, 'providers');
+  await button('Edit Robot').click();
+  await textbox('Name').fill('Robot II');
+  await inspect(app, 'edit');
+  await button('Save').click();
+  await confirm();
+  await button('Remove Robot II').click();
+  await confirm();
+  await expect(app.page.getByText('Robot II is removed.')).toBeVisible();
+  expect((await app.state()).providers.map(({ id }) => id)).toEqual(['demo']);
+});
+
+test('the URL of an API is all that has to be typed to sign in to it', async ({ demo }) => {
+  await button('Add provider').click();
+  await tab('By API URL').click();
+  await textbox('API URL').fill(demo.api);
+  await inspect(app, 'by-api');
+  await button('Add and sign in').click();
+  await finishQuickly(app, confirm, { user: 'bob' });
+  await expect(heading('Bob Tanaka')).toBeVisible();
+  await tab('API calls').click();
+  await send('me');
+  await expect(response()).toContainText('"id": "bob"');
+});
