@@ -74,6 +74,13 @@ test.each([
   expect(stderr).not.toContain('hunter2');
 });
 
+test('a file full of faults shows the first 100, and its good entries still load', async () => {
+  const bad = Array.from({ length: 999 }, (_, index) => entry(`p${index}`, ', "scope": "x"'));
+  const { entries, faults } = await parseProviders(listing(...bad, entry('good')));
+  expect(entries).toMatchObject([{ index: 999 }]);
+  expect(faults.map(({ line }) => line)).toEqual(Array.from({ length: 100 }, (_, index) => index + 3));
+});
+
 test('a folder is named as one', async () => {
   expect((await checkProvidersFile(path.dirname(scratchFile()), 's')).stderr).toContain('This is a folder');
 });

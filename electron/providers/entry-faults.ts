@@ -41,8 +41,9 @@ const folded = (word: string): string =>
     .toLowerCase()
     .replace(/[\s_-]/g, '');
 
-/** Edits that turn one word into the other. Swapping two neighbours is one. */
+/** Edits that turn one word into the other, if they could be few. Swapping two neighbours is one. */
 function distance(a: string, b: string): number {
+  if (Math.abs(a.length - b.length) > 2) return Infinity;
   const rows: number[][] = [];
   const cell = (i: number, j: number): number => (i === 0 || j === 0 ? i + j : (rows[i]?.[j] ?? Infinity));
   for (let i = 1; i <= a.length; i++) {
@@ -68,7 +69,7 @@ export function nearest(word: string, known: readonly string[]): string | undefi
     name,
     edits: Math.min(...spellings.map((each, rank) => distance(folded(each), folded(name)) + rank / 10)),
   }));
-  const [best] = scored.sort((a, b) => a.edits - b.edits);
+  const [best] = scored.filter(({ edits }) => edits < 3).sort((a, b) => a.edits - b.edits);
   return best && Math.floor(best.edits) <= Math.min(2, best.name.length / 3) ? best.name : undefined;
 }
 

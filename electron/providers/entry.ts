@@ -9,6 +9,8 @@ import type { ProviderSettings, TokenPlacement } from './settings.ts';
 
 export type Resolved = { settings: ProviderSettings; faults?: never } | { settings?: never; faults: Fault[] };
 
+export const mostFaults = 100;
+
 /** Keys whose spaces, or whose emptiness, mean something. */
 const verbatim = new Set(['prefix', 'scopeSeparator', 'body']);
 
@@ -108,7 +110,7 @@ function withDefaults(entry: Entry, preset: PresetData | undefined): ProviderSet
 }
 
 /** Turns an entry, as a person wrote it, into settings. It reads no file and makes no request. */
-export async function resolveEntry(written: unknown): Promise<Resolved> {
+export async function resolveEntry(written: unknown, explain = true): Promise<Resolved> {
   const own = trimmed(written);
   if (!isObject(own)) return { faults: [{ path: [], message: 'A provider must be an object in { }.' }] };
   const filled = own.preset ? await (await import('./presets/fill.ts')).fillPreset(own) : undefined;
@@ -117,6 +119,7 @@ export async function resolveEntry(written: unknown): Promise<Resolved> {
   const entry = withLists(withoutBlanks(filled?.entry ?? own));
   const parsed = v.safeParse(entrySchema, entry, { abortPipeEarly: true });
   if (!parsed.success) {
+    if (!explain) return { faults: [] };
     const { explainIssues } = await import('./entry-faults.ts');
     const fields = filled?.preset.fields.map(({ key }) => key) ?? [];
     return { faults: [...explainIssues(entry, parsed.issues, fields), ...(filled?.faults ?? [])] };
@@ -148,8 +151,11 @@ export async function resolveEntry(written: unknown): Promise<Resolved> {
 export async function resolveEntries(entries: unknown[], takenIds: string[] = []): Promise<Resolved[]> {
   const taken = new Set(takenIds);
   const results: Resolved[] = [];
+  let faultCount = 0;
   for (const entry of entries) {
-    const result = await resolveEntry(entry);
+    // Suggestions take time, and a file can hold far more faults than are ever shown.
+    const result = await resolveEntry(entry, faultCount < mostFaults);
+    faultCount += result.faults?.length ?? 0;
     const id = result.settings?.id;
     const message = `Another provider has the id "${id}". Give this one its own.`;
     results.push(id !== undefined && taken.has(id) ? { faults: [{ path: ['id'], message }] } : result);

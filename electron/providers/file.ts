@@ -8,7 +8,7 @@ import {
   type ParseError,
 } from 'jsonc-parser';
 import type { Path } from './entry-schema.ts';
-import { resolveEntries } from './entry.ts';
+import { mostFaults, resolveEntries } from './entry.ts';
 import { plainText } from './plain-text.ts';
 import type { ProviderSettings } from './settings.ts';
 
@@ -42,7 +42,6 @@ interface Mark {
 export const syntax = { allowTrailingComma: true, allowEmptyContent: true };
 const deepest = 32;
 const mostEntries = 1000;
-const mostFaults = 100;
 const notUtf8 = 'A character here is not UTF-8. Save the file as UTF-8.';
 
 /** The parser recurses, so this comes first. */
@@ -145,9 +144,12 @@ function withoutSlips(text: string, nodes: Node[], errors: ParseError[]): { whol
   const [first] = errors;
   if (!first) return { whole: nodes, marks: [] };
   const objects = nodes.filter(({ type }) => type === 'object');
-  const slips = objects.map(({ offset }, index) =>
-    errors.find((error) => error.offset > offset && error.offset < (objects[index + 1]?.offset ?? Infinity)),
-  );
+  let next = 0;
+  const slips = objects.map(({ offset }, index) => {
+    while ((errors[next]?.offset ?? Infinity) <= offset) next++;
+    const error = errors[next];
+    return error && error.offset < (objects[index + 1]?.offset ?? Infinity) ? error : undefined;
+  });
   return {
     whole: objects.filter((_node, index) => !slips[index]),
     marks: [...new Set([first, ...slips])].flatMap((error) => (error ? syntaxMark(text, error) : [])),
