@@ -7,7 +7,7 @@ import { fileFailure, notAFile } from './file-choice.ts';
 import { KiB } from './limits.ts';
 import { Frame, type Payload } from './payload.ts';
 
-const chunkSize = 256 * KiB;
+const chunkSize = 512 * KiB;
 /** A multiple of 256 KiB, as Google Drive demands, and of 320 KiB, as OneDrive does. */
 export const pieceSize = 2560 * KiB;
 /** Pieces in a row of which the server keeps nothing new. */
@@ -81,9 +81,11 @@ export function inOneStream(multipart: Input<'upload'>['multipart']): Sender {
       contentType: outgoing.headers['content-type'] ?? binary,
     };
     async function* stream(): AsyncIterable<Uint8Array> {
+      // `Send` is done with a chunk when it asks for the next, so one buffer serves.
+      const buffer = Buffer.allocUnsafeSlow(chunkSize);
       if (frame) yield* [...before, frame.head(part)];
       for (let position = 0; position < file.size;) {
-        const chunk = await file.read(Buffer.allocUnsafeSlow(chunkSize), position);
+        const chunk = await file.read(buffer, position);
         yield chunk;
         position += chunk.length;
         onBytes(position);

@@ -55,7 +55,11 @@ export const nodeSend: Send = ({ url, method, headers, body, signal }) =>
     if (body === undefined) request.end();
     else if (body instanceof Uint8Array) request.setHeader('content-length', body.length).end(body);
     else {
-      const source = Readable.from(body, { objectMode: false });
+      // A stream reads ahead, and the caller may write its next chunk over the last.
+      const copies = async function* () {
+        for await (const chunk of body) yield Buffer.from(chunk);
+      };
+      const source = Readable.from(copies(), { objectMode: false });
       source.on('error', (error) => request.destroy(error));
       request.on('close', () => source.destroy());
       source.pipe(request.setHeader('transfer-encoding', 'chunked'));
