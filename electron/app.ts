@@ -37,6 +37,10 @@ function assemble(commandLine: CommandLine, readLinks: ReadLinks): void {
   process.on('uncaughtException', (error) => logFault(log, error));
   process.on('unhandledRejection', (error) => logFault(log, error));
 
+  installMenu({
+    name: product.name,
+    openLog: async () => (await shell.openPath(logPath)) && shell.showItemInFolder(logPath),
+  });
   const window = new MainWindow({
     dataDir,
     pictures: async (url) => (await proxy()).picture(url),
@@ -132,10 +136,6 @@ function assemble(commandLine: CommandLine, readLinks: ReadLinks): void {
   app.on('browser-window-focus', () => void rereadProviders());
   finishBeforeQuit(() => Promise.all([state.opened?.accounts.close(), cancelCalls()]));
 
-  installMenu({
-    name: product.name,
-    openLog: async () => (await shell.openPath(logPath)) && shell.showItemInFolder(logPath),
-  });
   log({
     event: 'start',
     version: app.getVersion(),

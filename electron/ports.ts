@@ -6,7 +6,7 @@ export interface HttpRequest {
   method: string;
   /** Names are lower case. */
   headers: Record<string, string>;
-  /** Bytes go out with a length, a stream goes out chunked. */
+  /** Bytes go out with a length, a stream chunked. A chunk may be overwritten once the next is asked for. */
   body?: Uint8Array | AsyncIterable<Uint8Array>;
   signal?: AbortSignal;
 }

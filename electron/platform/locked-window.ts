@@ -2,6 +2,7 @@
 import {
   app,
   BrowserWindow,
+  Menu,
   nativeTheme,
   protocol,
   session,
@@ -77,6 +78,11 @@ export function createLockedWindow(settings: LockedWindowOptions): BrowserWindow
   contents.on('will-attach-webview', (event) => event.preventDefault());
   // A page cannot keep its window from closing.
   contents.on('will-prevent-unload', (event) => event.preventDefault());
+  contents.on('context-menu', (_event, { isEditable, selectionText }) => {
+    const roles = isEditable ? (['cut', 'copy', 'paste', 'selectAll'] as const) : (['copy'] as const);
+    if (isEditable || selectionText)
+      Menu.buildFromTemplate(roles.map((role) => ({ role }))).popup({ window });
+  });
   // It fails only if the window closes first.
   window.loadURL(address).catch(() => undefined);
   return window;
