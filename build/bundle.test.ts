@@ -1,8 +1,11 @@
-import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { afterAll, expect, test } from 'vitest';
+import { resolveBundled } from '../electron/providers/catalog.ts';
 import { bundle } from './bundle.ts';
+import { parseProduct } from './product-file.ts';
+import { root } from './project.ts';
 
 const outDir = mkdtempSync(path.join(tmpdir(), 'foyer-bundle-'));
 afterAll(() => rmSync(outDir, { recursive: true }));
@@ -16,4 +19,10 @@ test('never empties a folder that it did not fill', async () => {
   writeFileSync(path.join(outDir, 'thesis.txt'), 'years of work');
   await expect(bundle({ outDir })).rejects.toThrow('Name an empty folder');
   expect(readdirSync(outDir)).toEqual(['thesis.txt']);
+});
+
+test('accepts the product file that the docs show', async () => {
+  const [, example] = /```json\n(.*?)```/s.exec(readFileSync(path.join(root, 'docs/shipping.md'), 'utf8'));
+  const { providers } = parseProduct(JSON.parse(example));
+  expect(await resolveBundled(providers)).toMatchObject({ providers: [{ id: 'acme' }], faults: [] });
 });

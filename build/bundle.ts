@@ -65,7 +65,8 @@ function preload(outDir: string, name: string): InlineConfig {
   };
 }
 
-function pages(outDir: string): InlineConfig {
+// Built together, the pages would share chunks, and the window would need more requests to start.
+function page(outDir: string, name: string): InlineConfig {
   return {
     root: path.join(root, 'renderer'),
     base: './',
@@ -80,7 +81,7 @@ function pages(outDir: string): InlineConfig {
       assetsInlineLimit: 0,
       modulePreload: { polyfill: false },
       rolldownOptions: {
-        input: ['index.html', 'prompt.html'].map((page) => path.join(root, 'renderer', page)),
+        input: path.join(root, `renderer/${name}.html`),
       },
     },
   };
@@ -151,7 +152,8 @@ export async function bundle(options: BundleOptions): Promise<ProductFile> {
     mainProcess(outDir),
     preload(outDir, 'preload'),
     preload(outDir, 'prompt-preload'),
-    pages(outDir),
+    page(outDir, 'index'),
+    page(outDir, 'prompt'),
   ];
   for (const part of parts) {
     licences.push(...(await buildPart(part, { name, appId, scheme, providers, allowUserProviders })));
