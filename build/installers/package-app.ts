@@ -47,7 +47,7 @@ export interface Packaged {
 class Unavailable extends Error {}
 
 const downloadFailure =
-  /ENOTFOUND|EAI_AGAIN|ECONNRE|ENETUNREACH|EHOSTUNREACH|ETIMEDOUT|fetch failed|Response code \d{3}|cannot download/i;
+  /ENOTFOUND|EAI_AGAIN|ECONNRE|ENETUNREACH|EHOSTUNREACH|ETIMEDOUT|fetch failed|socket hang up|unable to (get|verify) .*certificate|self.signed certificate|Response code \d{3}|cannot download/i;
 
 /** Says why a step cannot be done on this machine. Any other failure is a fault, and is thrown. */
 function excuse(error: unknown): string {
