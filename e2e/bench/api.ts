@@ -10,7 +10,7 @@ const mebibyte = Buffer.alloc(1024 ** 2, 'foyer');
 
 /** An API that does no work, and checks no token or proof, so that what is measured is the client. */
 export async function startApi() {
-  const seen = { transferStarted: 0, uploaded: 0 };
+  const seen = { uploadStarted: 0, uploaded: 0 };
   const server = createServer({ keepAliveTimeout: 0, requestTimeout: 0 }, (request, response) => {
     response.setHeader('access-control-allow-origin', '*').setHeader('cache-control', 'no-store');
     if (request.method === 'OPTIONS') {
@@ -21,11 +21,10 @@ export async function startApi() {
     } else if (request.url === '/small') {
       response.setHeader('content-type', 'application/json').end(small);
     } else if (request.method === 'GET') {
-      seen.transferStarted = now();
       response.writeHead(200, { 'content-type': 'application/octet-stream', 'content-length': gibibyte });
       Readable.from(Array(1024).fill(mebibyte)).pipe(response);
     } else {
-      Object.assign(seen, { transferStarted: now(), uploaded: 0 });
+      Object.assign(seen, { uploadStarted: now(), uploaded: 0 });
       request.on('data', (chunk) => (seen.uploaded += chunk.length)).on('end', () => response.end('{}'));
     }
   });

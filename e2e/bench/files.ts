@@ -1,8 +1,8 @@
-import { rmSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { rmSync, statSync, watch } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { gibibyte } from './api.ts';
 import { interleave, type Row } from './compare.ts';
-import { memoryOf } from './processes.ts';
+import { memoryOf, now } from './processes.ts';
 import type { Program, Stage } from './stage.ts';
 
 type Direction = 'download' | 'upload';
@@ -22,7 +22,7 @@ async function transfer({ direction, url, file }) {
   return performance.timeOrigin + performance.now();
 }
 
-/** From the request's arrival at the server, so that the time in the file dialog does not count. */
+/** From the file's creation, or the upload's arrival at the server, so that the file dialog does not count. */
 async function timeTransfer(stage: Stage, program: Program, direction: Direction, file: string) {
   const { api, desktop } = stage;
   if (direction === 'download') rmSync(file, { force: true });
@@ -33,13 +33,19 @@ async function timeTransfer(stage: Stage, program: Program, direction: Direction
   const before = memoryOf(running.pid);
   let peak = before;
   const sampling = setInterval(() => (peak = Math.max(peak, memoryOf(running.pid))), 250);
+  let createdAt = 0;
+  const watcher = watch(dirname(file), () => {
+    createdAt = now();
+    watcher.close();
+  });
   const done = page.evaluate(transfer, { direction, url: `${api.url}large`, file });
   if (!program.args.includes('--pipes')) {
     await (direction === 'download'
       ? desktop.chooseFile('^Save file$', 'Save', file)
       : desktop.chooseFile('^Send a file', 'Open', file));
   }
-  const time = ((await done) - api.seen.transferStarted) / 1000;
+  const time = ((await done) - (direction === 'download' ? createdAt : api.seen.uploadStarted)) / 1000;
+  watcher.close();
   clearInterval(sampling);
   await running.stop();
   const moved = direction === 'download' ? statSync(file).size : api.seen.uploaded;

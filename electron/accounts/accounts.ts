@@ -20,6 +20,7 @@ export class Accounts {
   readonly #roster: Roster;
   readonly #revocations: Revocations;
   readonly #browserSignOut: BrowserSignOut;
+  #closing = false;
 
   constructor(world: Surroundings) {
     const roster = new Roster(world);
@@ -55,7 +56,9 @@ export class Accounts {
       throw new FoyerError('invalid_input', 'There is no such account; it is already signed out.');
     const { record } = session;
     const { log, notices } = this.#world;
-    this.#roster.remove(session, (tokens) => void this.#revocations.revoke({ ...record, tokens }));
+    // A sign-in under way would bring the account back.
+    if (this.signIns.pending?.accountId === accountId) void this.signIns.cancel();
+    this.#roster.remove(session, (tokens) => void this.#revocations.revokeLate({ ...record, tokens }));
     const revoked = await this.#revocations.revoke(record);
     log({ event: 'sign-out', providerId: record.connection.settings.id, revoked });
     if (atProvider) {
@@ -85,6 +88,8 @@ export class Accounts {
 
   /** Resolves when the link has been dealt with. One that nothing waits for only gives a notice. */
   async openLink(link: string): Promise<void> {
+    // The code stays unspent, and its attempt in the vault, so the link can still start the app.
+    if (this.#closing) return;
     const { notices, log } = this.#world;
     const parsed = parseLink(link);
     if (parsed.kind === 'callback') {
@@ -118,8 +123,9 @@ export class Accounts {
   /** Starts no new refresh, and resolves when all that the provider has issued is on disk. */
   async close(): Promise<void> {
     this.#browserSignOut.stop();
-    const refreshes = this.#roster.all().map((session) => session.retire({ is: 'quitting' }));
-    await Promise.all([this.signIns.settled(), ...refreshes]);
+    await this.#roster.retireAll();
+    this.#closing = true;
+    await this.signIns.settled();
     await this.#world.vault.save();
   }
 }

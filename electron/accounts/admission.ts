@@ -4,6 +4,7 @@ import type { Wishes } from '../oauth/authorization.ts';
 import type { Claims } from '../oauth/claims.ts';
 import { secretsOf, type Client, type TokenAnswer } from '../oauth/connection.ts';
 import type { Expectations, IdClaims } from '../oauth/id-token.ts';
+import { patiently } from '../oauth/patience.ts';
 import { invalidResponse } from '../oauth/refusal.ts';
 import { grantedScopes } from '../oauth/scopes.ts';
 import { personFrom, reportIfUnreachable } from './profile.ts';
@@ -128,11 +129,11 @@ export async function admit(
   };
 
   // With no ID token, the profile alone says who this is.
-  const fetching = fetchClaims(client, draft.tokens, claims?.sub);
-  if (!claims) return (await store(await fetching)).record.id;
+  const fetch = () => fetchClaims(client, draft.tokens, claims?.sub);
+  if (!claims) return (await store(await patiently(client, fetch))).record.id;
 
   // With one, a profile that cannot be had does not undo the sign-in. One about somebody else does.
-  const profile = fetching.then(
+  const profile = fetch().then(
     (fetched) => ({ fetched, error: undefined }),
     (error: unknown) => ({ fetched: undefined, error }),
   );

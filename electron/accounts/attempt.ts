@@ -6,6 +6,7 @@ import type { AuthorizationRequest, Wishes } from '../oauth/authorization.ts';
 import type { Client, TokenAnswer } from '../oauth/connection.ts';
 import type { SigningKeys } from '../oauth/id-token.ts';
 import { targetOf } from '../oauth/link.ts';
+import { patiently } from '../oauth/patience.ts';
 import { needsInteraction, refusedWith } from '../oauth/refusal.ts';
 import type { CallbackPage, Listener } from '../ports.ts';
 import type { ProviderSettings } from '../providers/settings.ts';
@@ -155,8 +156,7 @@ export class Attempt {
         world.clock.now(),
       );
     }
-    if (protocol.expectsIdToken(client, wishes))
-      this.#keys = protocol.fetchKeys(client).catch(() => undefined);
+    this.#keys = protocol.prefetchKeys(client, wishes);
     if (settings.grant === 'device' || this.input.device) {
       log('device');
       return this.#useDevice(client);
@@ -215,9 +215,12 @@ export class Attempt {
     const protocol = await loadProtocol();
     try {
       const callback = await protocol.checkCallback(client, request, parameters);
-      const answer = await (client.settings.grant === 'code'
-        ? protocol.exchangeCode(client, request, callback)
-        : protocol.readImplicitAnswer(client, callback));
+      this.#keys ??= protocol.prefetchKeys(client, request);
+      const answer = await patiently(client, () =>
+        client.settings.grant === 'code'
+          ? protocol.exchangeCode(client, request, callback)
+          : protocol.readImplicitAnswer(client, callback),
+      );
       await this.#admit(client, request, answer, request.startedAt, request);
       return false;
     } catch (error) {
@@ -323,8 +326,7 @@ export class Attempt {
     this.#abort.abort();
     logFault(this.#world.log, error);
     this.#release();
-    // The next sign-in then asks for it again.
-    if (refusedWith(error, 'invalid_client')) void this.#parts.secrets.forget(this.input.providerId);
+    if (refusedWith(error, 'invalid_client')) void this.#parts.secrets.forgetTyped(this.input.providerId);
     const result = { ok: false, error: toFailure(error) } as const;
     this.#parts.concluded(this, result);
     void this.#world.vault.save().then(() => this.#settle(result));

@@ -47,6 +47,20 @@ test('asks again after the provider refuses a secret', async () => {
   await expect(signIn(core)).resolves.toHaveProperty('accountId');
 });
 
+test('keeps a secret that a registration gave, since nobody could type it in again', async () => {
+  const { core, settings } = await service('post', []);
+  const binding = {
+    providerId: 'demo',
+    clientId: settings.clientId,
+    tokenEndpoint: `${rig.demo.issuer}/token`,
+  };
+  await core.accounts.secrets.store(binding, rig.demo.service.secret);
+  const mend = rig.at('/token', () => ({ status: 401, body: { error: 'invalid_client' } }));
+  await expect(signIn(core)).rejects.toMatchObject({ code: 'provider_error' });
+  mend();
+  await expect(signIn(core)).resolves.toHaveProperty('accountId');
+});
+
 test('refuses text that is no private key, without quoting it', async () => {
   const { core } = await service('jwt', ['{"kty":"hunter2']);
   await expect(signIn(core)).rejects.toMatchObject({

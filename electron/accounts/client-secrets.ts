@@ -60,15 +60,15 @@ export class ClientSecrets {
     const secret = answers?.[0]?.trim();
     if (!secret) throw new FoyerError('cancelled', `No ${what} was given. Sign in again to enter it.`);
     if (isKey) await (await loadProtocol()).importClientKey(secret);
-    await this.store(binding, secret);
+    await this.store(binding, secret, false);
     return secret;
   }
 
   /** Accounts of the same client take the new secret too, since the old one has usually been withdrawn. */
-  async store(binding: SecretBinding, secret: string): Promise<void> {
+  async store(binding: SecretBinding, secret: string, registered = true): Promise<void> {
     const { vault } = this.#world;
     this.#drop(binding.providerId);
-    const record: SecretRecord = { kind: 'secret', id: randomUUID(), ...binding, secret };
+    const record: SecretRecord = { kind: 'secret', id: randomUUID(), ...binding, secret, registered };
     vault.set(record.id, record);
     const updates = this.#roster
       .all()
@@ -80,6 +80,12 @@ export class ClientSecrets {
   async forget(providerId: string): Promise<void> {
     this.#drop(providerId);
     await this.#world.vault.save();
+  }
+
+  /** After the provider has refused it, so that the next sign-in asks again. */
+  async forgetTyped(providerId: string): Promise<void> {
+    const own = recordsOf(this.#world.vault, 'secret').find((record) => record.providerId === providerId);
+    if (!own?.registered) await this.forget(providerId);
   }
 
   #drop(providerId: string): void {

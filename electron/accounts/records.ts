@@ -52,6 +52,8 @@ export interface SecretRecord {
   clientId: string;
   tokenEndpoint: string;
   secret: string;
+  /** A registration gave it, so the person could not type it in again. */
+  registered?: boolean;
 }
 
 type StoredRecord = AccountRecord | AttemptRecord | RevocationRecord | SecretRecord;

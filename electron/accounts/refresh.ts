@@ -1,6 +1,6 @@
 import { toFailure, type Failure } from '../../shared/errors.ts';
 import type { Client } from '../oauth/connection.ts';
-import { refusedWith } from '../oauth/refusal.ts';
+import { isFirm, refusedWith } from '../oauth/refusal.ts';
 import { grantedScopes } from '../oauth/scopes.ts';
 import { requestedScopes, type AccountRecord } from './records.ts';
 import { loadProtocol } from './surroundings.ts';
@@ -8,7 +8,8 @@ import { loadProtocol } from './surroundings.ts';
 export type RefreshOutcome =
   | { kind: 'refreshed'; changes: Pick<AccountRecord, 'tokens' | 'grantedScopes'> }
   | { kind: 'rejected'; why: string }
-  | { kind: 'try-later'; failure: Failure };
+  /** `firm`: the provider said no, but not that the grant has ended. A new sign-in may be the only cure. */
+  | { kind: 'try-later'; failure: Failure; firm: boolean };
 
 export function canRefresh({ tokens, connection, rejected }: AccountRecord): boolean {
   return !rejected && (tokens.refresh !== undefined || connection.settings.grant === 'client_credentials');
@@ -46,6 +47,6 @@ export async function refresh(client: Client, account: AccountRecord): Promise<R
     if (refusedWith(error, 'invalid_grant') || (service && refusedWith(error, 'invalid_client'))) {
       return { kind: 'rejected', why: `${name} has ended this session.` };
     }
-    return { kind: 'try-later', failure: toFailure(error) };
+    return { kind: 'try-later', failure: toFailure(error), firm: isFirm(error) };
   }
 }

@@ -8,6 +8,8 @@ import type { Surroundings } from './surroundings.ts';
 export class Roster {
   readonly #world: Surroundings;
   readonly #sessions = new Map<string, Session>();
+  /** Signed-out sessions whose last refresh has yet to come back. */
+  readonly #leaving = new Set<Promise<void>>();
 
   constructor(world: Surroundings) {
     this.#world = world;
@@ -45,10 +47,18 @@ export class Roster {
     return session;
   }
 
+  /** Resolves when no refresh is under way, and none can start. */
+  async retireAll(): Promise<void> {
+    await Promise.all([...this.#leaving, ...this.all().map((session) => session.retire({ is: 'quitting' }))]);
+  }
+
   remove(session: Session, dispose: (tokens: Tokens) => void): void {
     const { id } = session.record;
     if (this.#sessions.get(id) !== session) return;
-    void session.retire({ is: 'signed-out', dispose });
+    const leaving = session
+      .retire({ is: 'signed-out', dispose })
+      .finally(() => this.#leaving.delete(leaving));
+    this.#leaving.add(leaving);
     this.#sessions.delete(id);
     this.#world.vault.delete(id);
   }

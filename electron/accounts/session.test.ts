@@ -55,6 +55,16 @@ describe('refresh', () => {
     expect(statusOf(core)).toBe('active');
   });
 
+  test('offers a new sign-in after any other refusal, and still tries again', async () => {
+    const { core, id } = await signedIn();
+    sleepFor(hour);
+    const mend = rig.at('/token', () => ({ status: 400, body: { error: 'invalid_request' } }));
+    await expect(call(core, id)).rejects.toThrow('sign in again');
+    expect(statusOf(core)).toBe('needs-sign-in');
+    mend();
+    expect([(await call(core, id)).status, statusOf(core)]).toEqual([200, 'active']);
+  });
+
   test('uses a token that is still good when an early refresh fails', async () => {
     const { core, id } = await signedIn();
     sleepFor(580_000);
@@ -184,7 +194,7 @@ describe('sign-out', () => {
 
   test('removes the account offline, and revokes at a later start', async () => {
     const { core, id } = await signedIn();
-    const mend = rig.at('/token/revocation', () => 'drop');
+    const mend = rig.at('/token/revocation', () => ({ status: 403, body: 'Blocked by the network' }));
     expect(await core.accounts.signOut({ accountId: id })).toEqual({ revoked: false });
     expect(core.state()).toMatchObject({ accounts: [], notices: [{ code: 'revocation_pending' }] });
     mend();
@@ -222,6 +232,31 @@ describe('sign-out', () => {
     revocation.release();
     expect((await core.restart()).state().accounts).toEqual([]);
     expect(rig.demo.liveTokens()).toEqual(nothing);
+  });
+
+  test('a quit waits for that refresh, and keeps its tokens to revoke them', async () => {
+    const { core, id } = await signedIn();
+    sleepFor(hour);
+    rig.at('/token/revocation', () => 'drop');
+    const answer = rig.hold('/token');
+    call(core, id).catch(() => {});
+    await answer.reached;
+    await core.accounts.signOut({ accountId: id });
+    const closed = core.accounts.close().then(() => core.restart());
+    answer.release();
+    expect(JSON.stringify([...(await closed).vault.records.values()])).toContain(
+      rig.demo.liveTokens().refresh[0],
+    );
+  });
+
+  test('ends a sign-in of the same account that is under way', async () => {
+    const { core, id } = await signedIn();
+    const userinfo = rig.hold('/userinfo');
+    const again = core.signIn({ accountId: id }).catch((error) => error.code);
+    await userinfo.reached;
+    await core.accounts.signOut({ accountId: id });
+    userinfo.release();
+    expect([await again, core.state().accounts]).toEqual(['cancelled', []]);
   });
 
   test.each(['scheme', 'loopback'])('also signs out in the browser and returns by %s', async (redirect) => {

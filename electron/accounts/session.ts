@@ -168,9 +168,12 @@ export class Session implements ApiAccess {
     const outcome = await refresh(this.client, this.#record);
     this.#world.log({ event: 'refresh', providerId: this.client.settings.id, outcome: outcome.kind });
     switch (outcome.kind) {
-      case 'try-later':
-        this.report({ status: 'offline', message: outcome.failure.message });
-        throw new FoyerError(outcome.failure.code, outcome.failure.message);
+      case 'try-later': {
+        const { failure, firm } = outcome;
+        const message = firm ? `${failure.message} If that does not help, sign in again.` : failure.message;
+        this.report({ status: firm ? 'needs-sign-in' : 'offline', message });
+        throw new FoyerError(failure.code, message);
+      }
       case 'rejected':
         this.#trouble = { status: 'needs-sign-in', message: `${outcome.why} Sign in again.` };
         await this.update({ rejected: true });

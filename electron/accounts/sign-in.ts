@@ -104,12 +104,14 @@ export class SignIns {
   }
 
   #concluded(attempt: Attempt, result: Result<string>): void {
-    const { log, changed, comeForward } = this.#parts.world;
+    const { log, changed, comeForward, notices } = this.#parts.world;
     const { providerId, returnTo } = attempt.input;
     log({ event: 'sign-in-ended', providerId, outcome: result.ok ? 'ok' : result.error.code });
     if (attempt === this.#latest) {
       const end = result.ok ? { ok: result.ok, accountId: result.value } : result;
       this.#current = undefined;
+      // These two speak of a sign-in that is waiting.
+      for (const code of ['unexpected_link', 'browser_failed']) notices.dismiss(code);
       this.#outcome = { id: randomUUID(), providerId, returnTo, ...end };
     }
     changed();

@@ -59,9 +59,23 @@ function firstText(claims: Claims, mapped: string[] = [], ...standard: string[])
 }
 
 export function describePerson(claims: Claims, mapping: ProfileMapping = {}): Person {
+  // Without one, the same person would become a new account at each sign-in.
+  const ids = [
+    'sub',
+    'id',
+    'user_id',
+    'account_id',
+    'uuid',
+    'uid',
+    'data.id',
+    'user.id',
+    'login',
+    'username',
+    'email',
+  ];
   const names = ['name', 'given_name family_name', 'display_name', 'preferred_username', 'username', 'login'];
   return {
-    id: firstText(claims, mapping.id, 'sub', 'id'),
+    id: firstText(claims, mapping.id, ...ids),
     name: firstText(claims, mapping.name, ...names),
     email: firstText(claims, mapping.email, 'email'),
     emailVerified: [...(mapping.emailVerified ?? []), 'email_verified']

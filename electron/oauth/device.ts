@@ -6,6 +6,7 @@ import type { Client, TokenAnswer } from './connection.ts';
 import { callEndpoint, checked, parties } from './endpoint.ts';
 import { requestTokens } from './grants.ts';
 import { asSeconds, asText } from './json.ts';
+import { pause } from './patience.ts';
 import { refusedWith } from './refusal.ts';
 
 export interface DeviceRequest {
@@ -50,25 +51,12 @@ export async function requestDeviceCode(client: Client, wishes: Wishes): Promise
   };
 }
 
-function pause({ clock, signal }: Client, seconds: number): Promise<void> {
-  return new Promise((resolve) => {
-    const wake = () => {
-      cancel();
-      signal?.removeEventListener('abort', wake);
-      resolve();
-    };
-    const cancel = clock.after(seconds * 1000, wake);
-    signal?.addEventListener('abort', wake);
-  });
-}
-
 /** RFC 8628 §3.4 and §3.5. It goes on, more slowly, through network faults, until the signal stops it. */
 export async function pollForTokens(client: Client, request: DeviceRequest): Promise<TokenAnswer> {
   const additionalParameters = resourceParameters(client);
   let interval = request.intervalSeconds;
   for (;;) {
     await pause(client, interval);
-    client.signal?.throwIfAborted();
     try {
       return await requestTokens(client, (start, options) =>
         oauth.deviceCodeGrantRequest(...start, request.deviceCode, { ...options, additionalParameters }),

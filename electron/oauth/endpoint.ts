@@ -69,7 +69,9 @@ function interpret(client: Client, reply: Exchanged, secrets: string[]): Fields 
     throw unavailable(client, reply.status);
   }
   if (refusal) throw refusal;
-  if (!fields && reply.text.trimStart().startsWith('<')) throw unavailable(client, reply.status);
+  // A page, or a bare 403, comes from something on the way and not from the provider.
+  if (reply.status === 403 || (!fields && reply.text.trimStart().startsWith('<')))
+    throw unavailable(client, reply.status);
   if (reply.status < 300) return fields ?? {};
   const suspect = [401, 403].includes(reply.status)
     ? 'the client ID and how the client authenticates'

@@ -2,10 +2,11 @@ import { createHash } from 'node:crypto';
 import * as jose from 'jose';
 import { FoyerError } from '../../shared/errors.ts';
 import { exchange } from '../providers/exchange.ts';
-import { requireEndpoint } from './authorization.ts';
+import { expectsIdToken, requireEndpoint, type Wishes } from './authorization.ts';
 import type { Client, Connection } from './connection.ts';
 import { isOutage, unavailable } from './endpoint.ts';
 import { isObject } from './json.ts';
+import { patiently } from './patience.ts';
 import { invalidResponse, quotable } from './refusal.ts';
 
 // ID tokens are checked here, not by oauth4webapi, so that one check serves the token endpoint, the
@@ -47,7 +48,7 @@ function issuersFor({ settings, server }: Connection, claims: jose.JWTPayload): 
   return typeof claims.tid === 'string' && guid.test(claims.tid) ? [issuer.replace(tenant, claims.tid)] : [];
 }
 
-export async function fetchKeys(client: Client): Promise<SigningKeys> {
+async function fetchKeys(client: Client): Promise<SigningKeys> {
   const { status, json } = await exchange(client.send, {
     url: requireEndpoint(client, 'jwks'),
     method: 'GET',
@@ -57,6 +58,11 @@ export async function fetchKeys(client: Client): Promise<SigningKeys> {
   if (isOutage(status)) throw unavailable(client, status);
   if (status === 200 && isObject(json) && Array.isArray(json.keys)) return json.keys.filter(isObject);
   throw invalidResponse(client.settings.name, `its signing keys could not be read (status ${status})`);
+}
+
+/** A fault here is met again when the keys are needed. */
+export async function prefetchKeys(client: Client, wishes: Wishes): Promise<SigningKeys | undefined> {
+  return expectsIdToken(client, wishes) ? fetchKeys(client).catch(() => undefined) : undefined;
 }
 
 function decode(
@@ -162,7 +168,10 @@ export async function verifyIdToken(
     issuer.split(tenant).join(String(claims.tid)) === claims.iss;
   const signedBy = (keys: SigningKeys = []) => isSigned(idToken, keys.filter(servesIssuer), algorithms);
   // The keys may have been rotated since they were fetched.
-  if (!(await signedBy(await expected.keys)) && !(await signedBy(await fetchKeys(client)))) {
+  if (
+    !(await signedBy(await expected.keys)) &&
+    !(await signedBy(await patiently(client, () => fetchKeys(client))))
+  ) {
     throw refuse("its signature matches none of the provider's keys");
   }
 

@@ -7,7 +7,7 @@ export { importClientKey } from './client-auth.ts';
 export { pollForTokens, requestDeviceCode } from './device.ts';
 export { generateDpopKey } from './dpop.ts';
 export { clientCredentialsGrant, exchangeCode, refreshGrant } from './grants.ts';
-export { fetchKeys, namesSamePerson, verifyIdToken } from './id-token.ts';
+export { namesSamePerson, prefetchKeys, verifyIdToken } from './id-token.ts';
 export { readImplicitAnswer, requireValidation } from './implicit.ts';
 export { claimsInAnswer, fetchClaims, fetchPermissions, profileEndpoint } from './profile.ts';
 export { endSessionUrl, revokeTokens } from './revocation.ts';

@@ -16,6 +16,14 @@ export function refusedWith(error: unknown, ...reasons: string[]): boolean {
   return error instanceof Refusal && reasons.includes(error.reason);
 }
 
+/** A refusal that waiting will not cure. */
+export function isFirm(error: unknown): error is Refusal {
+  return (
+    error instanceof Refusal &&
+    !refusedWith(error, 'server_error', 'temporarily_unavailable', 'use_dpop_nonce')
+  );
+}
+
 /** OpenID Connect Core §3.1.2.6: how a provider turns down `prompt=none`. */
 export function needsInteraction(error: unknown): boolean {
   return refusedWith(

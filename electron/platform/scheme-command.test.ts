@@ -11,12 +11,7 @@ test('on Windows, a development build names its folder, and nothing after the fl
     appFolder: 'C:\\My App\\',
     flags: ['--providers=C:\\a "b".json', '--x'],
   };
-  expect(windowsArguments(launch)).toEqual([
-    '"C:\\My App\\\\"',
-    '"--providers=C:\\a \\"b\\".json"',
-    '--x',
-    '--',
-  ]);
+  expect(windowsArguments(launch)).toEqual([launch.appFolder, ...launch.flags, '--']);
   expect(windowsArguments({ execPath: 'C:\\Foyer.exe', flags: [] })).toEqual(['--']);
 });
 

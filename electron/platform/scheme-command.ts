@@ -13,16 +13,9 @@ export function launchCommand({ execPath, appFolder, appImage, flags }: Launch):
   return [appImage ?? execPath, ...(appFolder === undefined ? [] : [appFolder]), ...flags];
 }
 
-/**
- * Electron joins these with spaces and adds `"%1"`. The `--` keeps a link with a quote in it from adding
- * flags.
- */
+/** Electron quotes each one and adds `"%1"`. The `--` keeps a link with a quote in it from adding flags. */
 export function windowsArguments(launch: Launch): string[] {
-  const quoted = (argument: string) =>
-    /[\s"]/.test(argument)
-      ? `"${argument.replace(/(\\*)("|$)/g, (_, slashes: string, quote: string) => slashes + slashes + (quote && '\\"'))}"`
-      : argument;
-  return [...launchCommand(launch).slice(1).map(quoted), '--'];
+  return [...launchCommand(launch).slice(1), '--'];
 }
 
 const isPlain = (argument: string): boolean => /^[\w@+=:,./-]+$/.test(argument);

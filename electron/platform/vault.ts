@@ -39,6 +39,11 @@ export interface VaultParts {
 const retryMilliseconds = 10_000;
 const untilQuit = 'Accounts that you add now last until you quit.';
 
+const keyringAdvice =
+  process.platform === 'linux'
+    ? 'Start or unlock a keyring, such as GNOME Keyring or KWallet, and restart the app.'
+    : 'Restart the app, and allow it to use your keychain if the system asks.';
+
 const faultCode = (error: unknown): string => (error as NodeJS.ErrnoException).code ?? 'unknown fault';
 
 function parse(text: string): VaultContents | 'newer' | 'damaged' {
@@ -187,7 +192,7 @@ export async function openVault(parts: VaultParts): Promise<Vault> {
     const kept = sealed.size > 0 ? ' Your saved accounts are untouched, and return with the keyring.' : '';
     notices.show(
       'no_keyring',
-      `No system keyring is available, so nothing is saved. ${untilQuit} Start or unlock a keyring, such as GNOME Keyring or KWallet, and restart the app.${kept}`,
+      `No system keyring is available, so nothing is saved. ${untilQuit} ${keyringAdvice}${kept}`,
     );
     return memoryVault();
   }

@@ -49,6 +49,19 @@ test.each(['http://id.example/keys', 'https://localhost/keys', 'file:///keys'])(
   },
 );
 
+test('leaves out an unsafe endpoint that a sign-in does not need', async () => {
+  const unsafe = {
+    introspection_endpoint: 'http://id.example/look',
+    end_session_endpoint: 'https://localhost/out',
+  };
+  const { endpoints } = await find({ [usual]: { ...metadataOf(issuer), ...unsafe } });
+  expect([endpoints.token, endpoints.introspection, endpoints.endSession]).toEqual([
+    'https://id.example/token',
+    undefined,
+    undefined,
+  ]);
+});
+
 test('takes null, and flags as text', async () => {
   const more = { revocation_endpoint: null, require_pushed_authorization_requests: 'true' };
   expect(await find({ [usual]: metadataOf(issuer, more) })).toMatchObject({

@@ -1,6 +1,6 @@
 import { FoyerError } from '../../shared/errors.ts';
 import type { Send } from '../ports.ts';
-import { checkAddress, isLocal, parseUrl } from './address.ts';
+import { addressFault, checkAddress, isLocal, parseUrl } from './address.ts';
 import { exchange, isObject, type Exchanged } from './exchange.ts';
 import { plainText } from './plain-text.ts';
 import type { Endpoints, ProviderSettings, Server } from './settings.ts';
@@ -21,6 +21,9 @@ const metadataNames = {
   pushedAuthorization: 'pushed_authorization_request_endpoint',
   registration: 'registration_endpoint',
 } satisfies Partial<Record<keyof Endpoints, string>>;
+
+/** A sign-in in the browser needs none of these, so an unsafe one is left out and does not stop it. */
+const dispensable: (keyof Endpoints)[] = ['introspection', 'registration', 'device', 'endSession'];
 
 export const withoutLastSlash = (address: string): string => address.replace(/\/$/, '');
 
@@ -102,6 +105,7 @@ export function toServer(source: Source, metadata: Metadata): Server {
   for (const [key, field] of Object.entries(metadataNames) as [keyof Endpoints, string][]) {
     const address = metadata[field];
     if (endpoints[key] !== undefined || typeof address !== 'string' || address === '') continue;
+    if (dispensable.includes(key) && addressFault(address, isLocal(source))) continue;
     endpoints[key] = checkAddress(address, isLocal(source), `the ${field} that ${source.name} names`).href;
   }
   return {

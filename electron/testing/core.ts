@@ -16,11 +16,18 @@ export const scheme = 'com.example.foyer';
 export class TestClock {
   offset = 0;
   timers = new Set<{ at: number; callback: () => void }>();
+  /** While set, every timer of at most this length fires at once, and is noted in `skipped`. */
+  skipUpTo = 0;
+  skipped: number[] = [];
   now = () => Date.now() + this.offset;
 
   after = (milliseconds: number, callback: () => void) => {
     const timer = { at: this.now() + milliseconds, callback };
     this.timers.add(timer);
+    if (milliseconds > 0 && milliseconds <= this.skipUpTo) {
+      this.skipped.push(milliseconds);
+      setImmediate(() => this.timers.delete(timer) && callback());
+    }
     return () => void this.timers.delete(timer);
   };
 
