@@ -1,6 +1,6 @@
 import { app, Menu, safeStorage, shell } from 'electron';
 import path from 'node:path';
-import { setImmediate } from 'node:timers/promises';
+import { setImmediate, setTimeout } from 'node:timers/promises';
 import { Accounts } from './accounts/accounts.ts';
 import { logFault } from './accounts/fault.ts';
 import { serveBridge, tellWindow } from './ipc/bridge.ts';
@@ -47,14 +47,16 @@ function assemble(commandLine: CommandLine, readLinks: ReadLinks): void {
     onPageGone: () => void cancelCalls(),
   });
   const { webContents } = window.open();
-  const loaded = new Promise<void>((resolve) => webContents.once('did-stop-loading', resolve));
+  // The page asks for its first state while it loads. One that never asks must not hold the vault back.
+  let pageIsUp = (): void => undefined;
+  const loaded = new Promise<void>((resolve) => webContents.once('did-stop-loading', (pageIsUp = resolve)));
   const state = new WindowState((current) => tellWindow(window.current, 'state', current));
   const { notices, changed } = state;
 
   const prompter = lazily(async () => (await import('./platform/prompt.ts')).createPrompt(window.current));
   const prompt: Prompt = async (question) => (await prompter())(question);
-  const network = lazily(async () => (await import('./platform/network.ts')).createSend({ log, prompt }));
-  const send: Send = async (request) => (await network())(request);
+  const network = lazily(async () => (await import('./platform/network.ts')).createNetwork({ log, prompt }));
+  const send: Send = async (request) => (await network()).send(request);
   const browser = systemBrowser({ flags: commandLine.carried, log, notices });
 
   const catalog = openCatalog({
@@ -66,7 +68,7 @@ function assemble(commandLine: CommandLine, readLinks: ReadLinks): void {
     if (await (await catalog).reload()) changed();
   };
 
-  // By then the page has asked for its first state, and has been given it.
+  // By then that state has been sent.
   const onScreen = Promise.all([loaded, catalog]).then(() => setImmediate());
   const cipher = openKeyring(safeStorage, process.platform, onScreen);
   const accounts = Promise.all([
@@ -77,6 +79,7 @@ function assemble(commandLine: CommandLine, readLinks: ReadLinks): void {
       scheme: product.scheme,
       providers: () => providers.list(),
       comeForward: window.comeForward,
+      expectReturn: () => void network().then(({ prepare }) => prepare()),
       vault,
       send,
       clock,
@@ -124,7 +127,11 @@ function assemble(commandLine: CommandLine, readLinks: ReadLinks): void {
 
   serveBridge({
     window: window.current,
-    getState: () => catalog.then(() => state.current()),
+    getState: async () => {
+      await catalog;
+      pageIsUp();
+      return state.current();
+    },
     handlers: createHandlers({ accounts, proxy, setup, rereadProviders, dismissNotice: state.dismissNotice }),
     log,
   });
@@ -142,9 +149,11 @@ function assemble(commandLine: CommandLine, readLinks: ReadLinks): void {
     electron: process.versions.electron,
     system: `${process.platform} ${process.arch}`,
   });
-  void Promise.all([accounts, onScreen]).then(([opened]) =>
-    Promise.all([opened.retryRevocations(), browser.offerScheme()]),
-  );
+  void Promise.all([accounts, onScreen]).then(async ([opened]) => {
+    // Starting xdg-mime would take the processor from the window's first picture.
+    await setTimeout(500);
+    await Promise.all([opened.retryRevocations(), browser.offerScheme()]);
+  });
 }
 
 export function startApp(commandLine: CommandLine, readLinks: ReadLinks): void {

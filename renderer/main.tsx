@@ -2,6 +2,7 @@ import './parts/base.css';
 import { flushSync } from 'react-dom';
 import { createRoot } from 'react-dom/client';
 import type { State } from '../shared/views.ts';
+import { prepareTimes } from './parts/Time.tsx';
 import { App } from './shell/App.tsx';
 import { Fault } from './shell/Fault.tsx';
 import { receiveState } from './shell/navigation.ts';
@@ -26,3 +27,5 @@ window.foyer.onState(draw);
 void window.foyer.getState().then((state) => {
   if (!drawn) draw(state);
 });
+// While main opens the vault.
+prepareTimes();

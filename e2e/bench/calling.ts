@@ -1,6 +1,6 @@
 import { setTimeout as pause } from 'node:timers/promises';
-import type { Page } from '@playwright/test';
 import { interleave, type Row } from './compare.ts';
+import type { Page } from './page.ts';
 import { memoryOf } from './processes.ts';
 import type { Program, Stage } from './stage.ts';
 import { timeStart } from './starting.ts';

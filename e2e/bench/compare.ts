@@ -5,7 +5,7 @@ export interface Row {
   beside: string;
   theirs: number[];
   /** The highest ratio of the medians that meets the target, or the highest difference with `difference`. */
-  most: number;
+  most?: number;
   difference?: boolean;
 }
 
@@ -44,15 +44,7 @@ export function tableRow({ measure, unit, ours, beside, theirs, most, difference
   const [result, target] = difference
     ? [`${figure(value)} ${unit} more`, `${most} ${unit}`]
     : [`${value.toFixed(2)}×`, `${most}×`];
-  const verdict = value <= most ? 'met' : '**missed**';
-  const cells = [
-    measure,
-    spread(ours, unit),
-    beside,
-    spread(theirs, unit),
-    ours.length,
-    result,
-    `${target}, ${verdict}`,
-  ];
+  const verdict = most === undefined ? 'none' : `${target}, ${value <= most ? 'met' : '**missed**'}`;
+  const cells = [measure, spread(ours, unit), beside, spread(theirs, unit), ours.length, result, verdict];
   return `| ${cells.join(' | ')} |`;
 }

@@ -4,18 +4,20 @@ import { appAuth, callBack, oidcPlugin } from './libraries.ts';
 import { now } from './processes.ts';
 import type { Stage } from './stage.ts';
 
-/** Runs in the page: notes when the first frame that holds an account has been drawn. */
+/** Runs in the page: notes when it holds the stored account, and when a frame with it has been drawn. */
 function watchForAccount() {
-  window.shownAt = new Promise((resolve) => {
-    new MutationObserver((_changes, observer) => {
-      if (!document.querySelector('.identity')) return;
-      observer.disconnect();
-      requestAnimationFrame(() => setTimeout(() => resolve(performance.timeOrigin + performance.now())));
-    }).observe(document.body, { childList: true, subtree: true });
+  const now = () => performance.timeOrigin + performance.now();
+  window.arrival = new Promise((resolve) => {
+    window.foyer.onState(({ lastSignIn }) => {
+      if (!lastSignIn) return;
+      if (!document.querySelector('.identity')) throw new Error('The page has not drawn the account.');
+      const storedAt = now();
+      requestAnimationFrame(() => setTimeout(() => resolve({ storedAt, shownAt: now() })));
+    });
   });
 }
 
-export async function signIn({ demo, desktop, foyer }: Stage): Promise<Row[]> {
+export async function signIn({ demo, desktop, foyer, start }: Stage): Promise<Row[]> {
   const answeredAt: number[] = [];
   const stopDelaying = demo.intercept(async (_request, proceed) => {
     const answer = await proceed();
@@ -26,16 +28,21 @@ export async function signIn({ demo, desktop, foyer }: Stage): Promise<Row[]> {
 
   // Each run is a new app's first sign-in, as a person's is.
   const trips: number[] = [];
+  const stored: number[] = [];
   async function timeFoyer() {
-    const app = await foyer().start();
-    await app.page.evaluate(watchForAccount);
+    const running = start(foyer());
+    const page = await running.page();
+    await page.evaluate(watchForAccount);
     const url = await desktop.catchUrl(() =>
-      app.page.getByRole('button', { name: 'Sign in to Demo' }).click(),
+      page.evaluate(() => void window.foyer.signIn({ providerId: 'demo' })),
     );
+    // Nobody logs in faster than this.
+    await pause(1000);
     const { sentAt, answered } = await callBack(url);
-    const shownAt = await app.page.evaluate(() => window.shownAt);
+    const { storedAt, shownAt } = await page.evaluate(() => window.arrival);
     await answered;
-    await app.quit();
+    await running.stop();
+    stored.push(storedAt - sentAt);
     trips.push(answeredAt.filter((at) => at > sentAt && at < shownAt).length);
     return shownAt - sentAt;
   }
@@ -55,6 +62,13 @@ export async function signIn({ demo, desktop, foyer }: Stage): Promise<Row[]> {
       beside,
       theirs,
       most: 1.5,
+    },
+    {
+      measure: 'The same, to the account in the page, not yet painted',
+      unit: 'ms',
+      ours: stored.slice(1),
+      beside: 'The same',
+      theirs,
     },
     {
       measure: 'Provider answers in that time',

@@ -2,15 +2,15 @@ import { createPackage } from '@electron/asar';
 import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
-import { chromium } from '@playwright/test';
 import { sandboxArgs } from '../../build/electron-runtime.ts';
 import { packageApp } from '../../build/installers/package-app.ts';
 import { startDemo } from '../../demo/server.ts';
 import { App } from '../support/app.ts';
 import { Desktop } from '../support/desktop.ts';
 import { quickSignIn } from '../support/sign-in.ts';
-import { debuggingAddress, endProcess, waitFor } from '../support/wait.ts';
+import { endProcess } from '../support/wait.ts';
 import { startApi } from './api.ts';
+import { openPage } from './page.ts';
 import { now } from './processes.ts';
 
 export type Stage = Awaited<ReturnType<typeof buildStage>>;
@@ -50,19 +50,7 @@ export async function buildStage() {
     return {
       pid,
       startedAt,
-      async page() {
-        const browser = await chromium.connectOverCDP(
-          await waitFor('the debugger', () => debuggingAddress(dataDir)),
-        );
-        const page = await waitFor('the window', () =>
-          browser
-            .contexts()[0]!
-            .pages()
-            .find((each) => each.url().endsWith('.html')),
-        );
-        await page.locator('h1').waitFor();
-        return page;
-      },
+      page: () => openPage(dataDir),
       stop: () => endProcess(pid, 'SIGTERM'),
     };
   }

@@ -20,7 +20,7 @@ export async function timeStart(stage: Stage, program: Program, heading: string,
   await pause(rest);
   const memory = memoryOf(running.pid);
   const page = await running.page();
-  await page.getByRole('heading', { name: heading }).waitFor();
+  if ((await page.heading()) !== heading) throw new Error(`The window does not show ${heading}.`);
   const time = (await page.evaluate(paintedAt)) - running.startedAt;
   await running.stop();
   return { time, memory };

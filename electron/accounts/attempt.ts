@@ -29,6 +29,8 @@ import type { Roster } from './roster.ts';
 import { clientFor, connectionOf, loadProtocol, type Surroundings } from './surroundings.ts';
 import { wishesFor } from './wishes.ts';
 
+const quickFinish = 250;
+
 export interface AttemptParts {
   world: Surroundings;
   roster: Roster;
@@ -200,6 +202,7 @@ export class Attempt {
     await vault.save();
     if (this.#step !== before) return;
     this.#wait({ client, browser: request, expiresAt: request.startedAt + attemptLifetime });
+    this.#world.expectReturn();
     // The attempt goes on: the person can still copy the link or use the device flow.
     await browser
       .open(url)
@@ -289,7 +292,7 @@ export class Attempt {
         },
         stored: (id) => this.#parts.concluded(this, { ok: true, value: id }),
       });
-      this.#step = { name: 'ended' };
+      this.#enter({ name: 'ended' });
       this.#settle({ ok: true, value: accountId });
     } catch (error) {
       this.#end(error);
@@ -312,7 +315,10 @@ export class Attempt {
     this.#stopTimer?.();
     this.#stopPolling?.abort();
     this.#step = step;
-    this.#world.changed();
+    // A quick finish goes straight to the stored account, with no screen flashing in between.
+    const { clock, changed } = this.#world;
+    if (this.isFinishing) this.#stopTimer = clock.after(quickFinish, changed);
+    else changed();
   }
 
   #release(): void {

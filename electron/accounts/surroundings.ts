@@ -16,6 +16,8 @@ export interface Surroundings {
   notices: Notices;
   /** The state that the window draws may have changed. */
   changed: () => void;
+  /** The person is in the browser, so there is time to get ready for the code exchange. */
+  expectReturn: () => void;
   /** The person is back from the browser. */
   comeForward: () => void;
 }

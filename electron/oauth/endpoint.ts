@@ -10,6 +10,9 @@ import { apiHeaders, noteNonce, presentToken } from './token-use.ts';
 
 type Fields = Record<string, unknown>;
 
+// Node loads its fetch classes on first use, which would otherwise be in the middle of the code exchange.
+void Response.json({}).json();
+
 const secretParameters = [
   'code',
   'code_verifier',

@@ -4,7 +4,7 @@ import { PassThrough } from 'node:stream';
 import { setImmediate as settle } from 'node:timers/promises';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { explainFault } from './network-faults.ts';
-import { createSend } from './network.ts';
+import { createNetwork } from './network.ts';
 
 const clients = vi.hoisted(() => []);
 vi.mock('electron', () => ({
@@ -25,7 +25,7 @@ beforeEach(() => {
 afterEach(() => vi.useRealTimers());
 
 function network(prompt = async () => undefined) {
-  const send = createSend({ log: () => {}, prompt });
+  const { send } = createNetwork({ log: () => {}, prompt });
   return (more = {}) => {
     const call = { outcome: 'waiting', response: undefined };
     send({ url: 'https://api.example/x', method: 'GET', headers: {}, ...more }).then(

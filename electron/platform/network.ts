@@ -34,8 +34,14 @@ function open({ url, method, headers, signal }: HttpRequest, through: Session): 
   }
 }
 
+export interface Network {
+  send: Send;
+  /** Makes the session that the next POST would otherwise wait for. */
+  prepare: () => void;
+}
+
 /** The app's one way to the network. Chromium's stack brings the system's proxy and certificate store. */
-export function createSend({ log, prompt }: { log: Log; prompt: Prompt }): Send {
+export function createNetwork({ log, prompt }: { log: Log; prompt: Prompt }): Network {
   let sessions = 0;
   const newSession = (): Session => session.fromPartition(`network-${sessions++}`, { cache: false });
   let shared: Session | undefined;
@@ -71,7 +77,12 @@ export function createSend({ log, prompt }: { log: Log; prompt: Prompt }): Send 
     },
   };
 
-  return async (request) => {
+  const prepare = (): void => {
+    // Chromium builds a session's network context when it is first asked something.
+    if (unconnected.length === 0) giveBack(newSession());
+  };
+
+  const send: Send = async (request) => {
     // A stream cannot be sent twice, so a connection that went stale would fail it.
     const repeatable =
       idempotent.has(request.method) && (request.body === undefined || request.body instanceof Uint8Array);
@@ -87,4 +98,6 @@ export function createSend({ log, prompt }: { log: Log; prompt: Prompt }): Send 
     running.set(exchange, through);
     return exchange.response;
   };
+
+  return { send, prepare };
 }

@@ -47,13 +47,15 @@ async function find(address: string, pictures?: PictureSource): ReturnType<Pictu
 
 /** Serves the window's own files, and pictures if it is given a source of them. */
 export function servePages(session: Session, pictures?: PictureSource): void {
-  session.protocol.handle(windowScheme, (request) =>
+  // Its successor, `protocol.handle`, loads Node's fetch first, which is a tenth of the start.
+  session.protocol.registerBufferProtocol(windowScheme, (request, respond) => {
     find(request.url, pictures).then(
       ({ contentType, body }) =>
-        new Response(body as Uint8Array<ArrayBuffer>, {
+        respond({
+          data: Buffer.from(body.buffer, body.byteOffset, body.length),
           headers: { ...headers, 'content-type': contentType },
         }),
-      () => new Response(null, { status: 404, headers }),
-    ),
-  );
+      () => respond({ statusCode: 404, data: Buffer.alloc(0), headers }),
+    );
+  });
 }

@@ -16,7 +16,7 @@ export const scheme = 'com.example.foyer';
 export class TestClock {
   offset = 0;
   timers = new Set<{ at: number; callback: () => void }>();
-  /** While set, every timer of at most this length fires at once, and is noted in `skipped`. */
+  /** While set, every timer from half a second to this length fires at once, and is noted in `skipped`. */
   skipUpTo = 0;
   skipped: number[] = [];
   now = () => Date.now() + this.offset;
@@ -24,7 +24,7 @@ export class TestClock {
   after = (milliseconds: number, callback: () => void) => {
     const timer = { at: this.now() + milliseconds, callback };
     this.timers.add(timer);
-    if (milliseconds > 0 && milliseconds <= this.skipUpTo) {
+    if (milliseconds >= 500 && milliseconds <= this.skipUpTo) {
       this.skipped.push(milliseconds);
       setImmediate(() => this.timers.delete(timer) && callback());
     }
@@ -103,6 +103,7 @@ export async function startCore(options: CoreOptions) {
     log,
     notices,
     changed,
+    expectReturn: () => {},
     comeForward: () => {},
     prompt: options.prompt ?? (async () => undefined),
     browser: {
