@@ -52,14 +52,15 @@ export function createNetwork({ log, prompt }: { log: Log; prompt: Prompt }): Ne
   const giveBack = (used: Session): void => {
     unconnected.push(used.closeAllConnections().then(() => used, newSession));
   };
-  const running = new Map<Exchange, Session>();
+  // Not a Map: V8 keeps a long-lived one's outgrown tables, and all that was in them, until a full collection.
+  const running: { exchange: Exchange; through: Session }[] = [];
 
   /** A request that may have waited for this one's connection has not met silence so far. */
   function excuseWaiting(ended: Exchange): void {
     const origin = originOf(ended.url);
     let position = 0;
     let behind = false;
-    for (const exchange of running.keys()) {
+    for (const { exchange } of running) {
       if (!exchange.url.startsWith(origin)) continue;
       if (++position > connectionsPerHost && behind && !exchange.answered) exchange.heard();
       behind ||= exchange === ended;
@@ -70,10 +71,9 @@ export function createNetwork({ log, prompt }: { log: Log; prompt: Prompt }): Ne
     log,
     findLogin: createProxyLogins(prompt),
     onEnd(exchange) {
-      if (exchange.answered && running.size > connectionsPerHost) excuseWaiting(exchange);
-      const used = running.get(exchange)!;
-      running.delete(exchange);
-      if (used !== shared) giveBack(used);
+      if (exchange.answered && running.length > connectionsPerHost) excuseWaiting(exchange);
+      const index = running.findIndex((each) => each.exchange === exchange);
+      for (const { through } of running.splice(index, 1)) if (through !== shared) giveBack(through);
     },
   };
 
@@ -95,7 +95,7 @@ export function createNetwork({ log, prompt }: { log: Log; prompt: Prompt }): Ne
       throw error;
     }
     const exchange = new Exchange(client, request, around);
-    running.set(exchange, through);
+    running.push({ exchange, through });
     return exchange.response;
   };
 
