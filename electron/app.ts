@@ -78,7 +78,8 @@ function assemble(commandLine: CommandLine, readLinks: ReadLinks): void {
     const opened = new Accounts({
       scheme: product.scheme,
       providers: () => providers.list(),
-      comeForward: window.comeForward,
+      // After the new state has gone out, so that the page draws it while the window is raised.
+      comeForward: () => queueMicrotask(window.comeForward),
       expectReturn: () => void network().then(({ prepare }) => prepare()),
       vault,
       send,
