@@ -81,6 +81,7 @@ function assemble(commandLine: CommandLine, readLinks: ReadLinks): void {
       // After the new state has gone out, so that the page draws it while the window is raised.
       comeForward: () => queueMicrotask(window.comeForward),
       expectReturn: () => void network().then(({ prepare }) => prepare()),
+      signedOut: (accountId) => void cancelTransfers(accountId),
       vault,
       send,
       clock,
@@ -108,6 +109,8 @@ function assemble(commandLine: CommandLine, readLinks: ReadLinks): void {
     });
   });
   const cancelCalls = async (): Promise<void> => (await proxy.started)?.cancelAll();
+  const cancelTransfers = async (accountId: string): Promise<void> =>
+    (await proxy.started)?.cancelTransfers(accountId);
 
   const setup = lazily(async () => {
     const [{ createSetup }, { createConfirm }] = await Promise.all([

@@ -24,7 +24,7 @@ export interface HttpResponse {
 /**
  * One HTTP exchange: no redirect is followed, nothing is cached, no cookie is kept. It and the body fail
  * only with a `FoyerError`: `offline`, `timeout`, or the signal's reason (`cancelled` if that is no
- * `FoyerError`).
+ * `FoyerError`). The first two are an `UnclearFailure` if the request may have arrived.
  */
 export type Send = (request: HttpRequest) => Promise<HttpResponse>;
 

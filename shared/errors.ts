@@ -38,6 +38,9 @@ export class FoyerError extends Error {
   }
 }
 
+/** A network fault that leaves open whether the server carried the request out. */
+export class UnclearFailure extends FoyerError {}
+
 /** Any other error's words are withheld, since nobody has checked them for secrets. */
 export function toFailure(error: unknown): Failure {
   if (error instanceof FoyerError) return { code: error.code, message: error.message };

@@ -118,7 +118,7 @@ test('never repeats a POST or PATCH whose connection closes with no answer', asy
     await request(api.origin, { method });
     expect(await request(`${api.origin}/break`, { method, body: 'pay' })).toMatchObject({
       code: 'offline',
-      message: expect.stringContaining('check whether it did'),
+      message: expect.stringContaining('may have been carried out'),
     });
   }
   expect(api.seen.filter(({ url }) => url === '/break').map(({ method }) => method)).toEqual([
@@ -205,6 +205,21 @@ test('the save dialog offers a Chinese file name', async ({ desktop }) => {
   const answer = call('download', api.origin);
   await desktop.typeInto(await desktop.window('^Save file$'), '', 'alt+s');
   expect((await answer).file).toEqual({ name: '文.txt', bytes: 4 });
+});
+
+test("a sign-out ends that account's download, and no other's", async ({ desktop }) => {
+  const responses = [];
+  api.handle = (_, response) => (responses.push(response), response.write(Buffer.alloc(MiB)));
+  const folder = desktop.folder('signed-out');
+  const ofBob = save(api.origin, join(folder, 'bob.bin'), { accountId: bob });
+  await waitFor("Bob's partial file", () => readdirSync(folder).length === 1);
+  const ofAlice = save(api.origin, join(folder, 'alice.bin'));
+  await waitFor("Alice's partial file", () => readdirSync(folder).length === 2);
+  await app.call('signOut', { accountId: bob });
+  expect((await ofBob).code).toBe('cancelled');
+  responses[1].end();
+  expect((await ofAlice).file.bytes).toBe(MiB);
+  expect(readdirSync(folder)).toEqual(['alice.bin']);
 });
 
 test('quitting during a download leaves no partial file', async ({ desktop }) => {

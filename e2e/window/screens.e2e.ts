@@ -154,6 +154,13 @@ test('a download shows its progress and can be cancelled, and an upload arrives'
   await desktop.chooseFile('Send a file', 'Open', desktop.write('saved/note.txt', 'Twelve bytes'));
   await expect(response()).toContainText(/Uploaded note\.txt.*201 Created.*"size": 12/s);
   await inspect(app, 'api-upload');
+
+  await textbox('Path or URL').fill('uploads/pieces.txt');
+  await app.page.getByRole('combobox', { name: 'Method' }).selectOption('PUT');
+  await app.page.getByRole('combobox', { name: 'How the file is sent' }).selectOption('ranges');
+  await button('Upload…').click();
+  await desktop.chooseFile('Send a file', 'Open', desktop.write('saved/pieces.txt', 'x'.repeat(3_000_000)));
+  await expect(response()).toContainText(/Uploaded pieces\.txt.*"size": 3000000/s);
   await app.page.getByRole('combobox', { name: 'Method' }).selectOption('GET');
 });
 

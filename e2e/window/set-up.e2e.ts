@@ -1,3 +1,4 @@
+import { startDemo } from '../../demo/server.ts';
 import { expect, finishQuickly, launchApp, test, type App } from '../support/fixtures.ts';
 import { controls } from './controls.ts';
 import { inspect } from './inspect.ts';
@@ -98,4 +99,25 @@ test('the URL of an API is all that has to be typed to sign in to it', async ({ 
   await tab('API calls').click();
   await send('me');
   await expect(response()).toContainText('"id": "bob"');
+});
+
+test('a preset is filled in, confirmed and signed in to', async () => {
+  const server = await startDemo({ providerIds: ['identityserver'], requireDpop: false });
+  try {
+    await button('Providers').click();
+    await button('Add provider').click();
+    await button('IdentityServer').click();
+    await textbox('Client ID').fill(server.entry.clientId);
+    await textbox('Host').fill(server.issuer);
+    await app.page.getByLabel('API addresses').fill(server.api);
+    await button('Add provider').click();
+    await confirm();
+    await finishQuickly(app, () => button('Sign in now').click());
+    await expect(heading('Alice Moreau')).toBeVisible();
+    await tab('API calls').click();
+    await send(`${server.api}me`);
+    await expect(response()).toContainText('"id": "alice"');
+  } finally {
+    await server.close();
+  }
 });

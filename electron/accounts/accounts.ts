@@ -59,6 +59,7 @@ export class Accounts {
     // A sign-in under way would bring the account back.
     if (this.signIns.pending?.accountId === accountId) void this.signIns.cancel();
     this.#roster.remove(session, (tokens) => void this.#revocations.revokeLate({ ...record, tokens }));
+    this.#world.signedOut(accountId);
     const revoked = await this.#revocations.revoke(record);
     log({ event: 'sign-out', providerId: record.connection.settings.id, revoked });
     if (atProvider) {

@@ -18,6 +18,8 @@ export interface Surroundings {
   changed: () => void;
   /** The person is in the browser, so there is time to get ready for the code exchange. */
   expectReturn: () => void;
+  /** The person has removed this account. */
+  signedOut: (accountId: string) => void;
   /** The person is back from the browser. */
   comeForward: () => void;
 }

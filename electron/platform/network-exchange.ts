@@ -1,6 +1,6 @@
 import type { Readable, Writable } from 'node:stream';
 import type { AuthInfo, ClientRequest, IncomingMessage } from 'electron';
-import { FoyerError } from '../../shared/errors.ts';
+import { FoyerError, UnclearFailure } from '../../shared/errors.ts';
 import type { HttpRequest, HttpResponse, Log } from '../ports.ts';
 import { IncomingBody } from './network-body.ts';
 import { explainFault, faultOf } from './network-faults.ts';
@@ -189,7 +189,7 @@ export class Exchange {
     const { origin, host } = new URL(this.url);
     this.#around.log({ event: 'network-fault', origin, fault: 'ERR_TIMED_OUT' });
     const message = `${host} was silent for ${silenceSeconds} seconds. Check your network, then try again.`;
-    this.#fail(new FoyerError('timeout', message));
+    this.#fail(new UnclearFailure('timeout', message));
   };
 
   readonly #onAbort = (): void => this.#fail(cancellation(this.#signal?.reason));

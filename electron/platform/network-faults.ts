@@ -1,4 +1,4 @@
-import { FoyerError } from '../../shared/errors.ts';
+import { FoyerError, UnclearFailure } from '../../shared/errors.ts';
 
 export type NetworkFault = `ERR_${string}`;
 
@@ -68,7 +68,7 @@ const explanations: [RegExp, (host: string) => string][] = [
   [
     /CONNECTION_(RESET|CLOSED|ABORTED)|EMPTY_RESPONSE|LENGTH_MISMATCH|INCOMPLETE_CHUNKED|TRUNCATED/,
     (host) =>
-      `The connection to ${host} broke before the answer was complete. Try again; if the call changes something, first check whether it did.`,
+      `The connection to ${host} broke before the answer was complete. Check your network, then try again.`,
   ],
   [
     /DECODING|INVALID_(HTTP_RESPONSE|CHUNKED)|RESPONSE_HEADERS|PROTOCOL_ERROR/,
@@ -76,8 +76,13 @@ const explanations: [RegExp, (host: string) => string][] = [
   ],
 ];
 
+/** These come before any of the request is sent. */
+const neverSent =
+  /NAME_NOT_RESOLVED|NAME_RESOLUTION|_DNS_|PROX(Y|IES)|_PAC_|_SOCKS_|TUNNEL|_CERT|SSL_VERSION|UNSAFE_PORT|ADDRESS_|CONNECTION_(REFUSED|TIMED_OUT)/;
+
 export function explainFault(fault: NetworkFault, host: string): FoyerError {
   const explain = explanations.find(([pattern]) => pattern.test(fault))?.[1];
   const words = explain?.(host) ?? `${host} could not be reached. Check your network, then try again.`;
-  return new FoyerError(fault.endsWith('TIMED_OUT') ? 'timeout' : 'offline', `${words} (${fault})`);
+  const Failure = neverSent.test(fault) ? FoyerError : UnclearFailure;
+  return new Failure(fault.endsWith('TIMED_OUT') ? 'timeout' : 'offline', `${words} (${fault})`);
 }

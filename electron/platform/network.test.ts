@@ -1,8 +1,9 @@
-// Chromium's part is tested in e2e/network.e2e.ts. Here a stand-in for its request lets time be skipped.
+// Chromium's part is tested in e2e/proxy/. Here a stand-in for its request lets time be skipped.
 import { EventEmitter } from 'node:events';
 import { PassThrough } from 'node:stream';
 import { setImmediate as settle } from 'node:timers/promises';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
+import { UnclearFailure } from '../../shared/errors.ts';
 import { explainFault } from './network-faults.ts';
 import { createNetwork } from './network.ts';
 
@@ -155,4 +156,15 @@ test.each([
   ['ERR_NOT_KNOWN_YET', 'offline', /could not be reached.*ERR_NOT_KNOWN_YET/],
 ])('%s is put in words', (fault, code, words) => {
   expect(explainFault(fault, 'api.example')).toMatchObject({ code, message: expect.stringMatching(words) });
+});
+
+test.each([
+  ['ERR_CONNECTION_REFUSED', false],
+  ['ERR_CERT_AUTHORITY_INVALID', false],
+  ['ERR_NAME_NOT_RESOLVED', false],
+  ['ERR_CONNECTION_RESET', true],
+  ['ERR_NETWORK_CHANGED', true],
+  ['ERR_NOT_YET_KNOWN', true],
+])('after %s, the request may have arrived: %s', (fault, unclear) => {
+  expect(explainFault(fault, 'api.example') instanceof UnclearFailure).toBe(unclear);
 });

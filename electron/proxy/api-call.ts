@@ -1,4 +1,4 @@
-import { FoyerError } from '../../shared/errors.ts';
+import { FoyerError, UnclearFailure } from '../../shared/errors.ts';
 import type { StepUp } from '../../shared/views.ts';
 import type { ApiAccess, Credential } from '../accounts/access.ts';
 import type { HttpResponse, Send } from '../ports.ts';
@@ -62,6 +62,8 @@ export class ApiCall {
   readonly #signal: AbortSignal;
   /** Every secret that this call has sent, however often others have refreshed since. */
   #blanker: Blanker;
+  /** Whether a request has gone out that must not be carried out twice. */
+  #sentChange = false;
 
   constructor(send: Send, rules: AccountRules, signal: AbortSignal) {
     this.#send = send;
@@ -70,10 +72,14 @@ export class ApiCall {
     this.#blanker = rules.recent;
   }
 
-  /** A message may name a host that a redirect chose. */
-  blanked(error: unknown): unknown {
-    if (!(error instanceof FoyerError) || !this.#blanker.foundIn(error.message)) return error;
-    return new FoyerError(error.code, this.#blanker.text(error.message));
+  /** The error as the window gets it. Its message may name a host that a redirect chose. */
+  shown(error: unknown): unknown {
+    if (!(error instanceof FoyerError)) return error;
+    const warning =
+      error instanceof UnclearFailure && this.#sentChange
+        ? ' The call may have been carried out, so check that before you send it again.'
+        : '';
+    return new FoyerError(error.code, this.#blanker.text(error.message) + warning);
   }
 
   /** Sends again only after an answer that says that the request was not carried out. */
@@ -161,6 +167,7 @@ export class ApiCall {
     if (payload?.type && (payload.multipart || !headers['content-type']))
       headers['content-type'] = payload.type;
     if (range) headers.range = widen(range, this.#blanker.longest);
+    this.#sentChange ||= method === 'POST' || method === 'PATCH';
     return this.#send({ url: authorized.url, method, headers, body: payload?.open(), signal });
   }
 }

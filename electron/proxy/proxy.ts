@@ -27,6 +27,8 @@ export type ApiProxy = { [Name in ProxyCall]: (input: Input<Name>) => Promise<Ou
   picture: (url: string) => Promise<Picture>;
   /** Resolves once partial files are gone. */
   cancelAll: () => Promise<void>;
+  /** The same, for one account's downloads and uploads. */
+  cancelTransfers: (accountId: string) => Promise<void>;
 };
 
 export interface ProxyParts {
@@ -54,10 +56,12 @@ export function createProxy({ findAccess, send, files, onProgress }: ProxyParts)
 
   /** The account is looked up when the call's turn comes, as it may have signed out meanwhile. */
   function run<T>(
+    kind: 'call' | 'transfer',
     input: Parameters<typeof weigh>[0] & { accountId: string; callId?: string },
     work: (call: ApiCall, rules: AccountRules, turn: Turn) => Promise<T>,
   ): Promise<T> {
-    return traffic.run(input.callId, weigh(input), async (turn) => {
+    const transferOf = kind === 'transfer' ? input.accountId : undefined;
+    return traffic.run({ callId: input.callId, bytes: weigh(input), transferOf }, async (turn) => {
       const access = await unlessAborted(findAccess(input.accountId), turn.signal);
       let rules = rulesByAccess.get(access);
       if (!rules) rulesByAccess.set(access, (rules = new AccountRules(access)));
@@ -65,14 +69,14 @@ export function createProxy({ findAccess, send, files, onProgress }: ProxyParts)
       try {
         return await work(call, rules, turn);
       } catch (error) {
-        throw call.blanked(error);
+        throw call.shown(error);
       }
     });
   }
 
   return {
     request: async (input) =>
-      run(input, async (call, rules, turn) => {
+      run('call', input, async (call, rules, turn) => {
         const request = outgoing(rules, input, 'GET');
         request.payload = payloadOf(request.hop.method, input);
         return readAnswer(await call.send(request), turn);
@@ -80,7 +84,7 @@ export function createProxy({ findAccess, send, files, onProgress }: ProxyParts)
 
     // The answer comes first: it names the file, and an error needs no dialog.
     download: async (input) =>
-      run(input, async (call, rules, turn) => {
+      run('transfer', input, async (call, rules, turn) => {
         const request = outgoing(rules, input, 'GET');
         if (request.hop.method === 'HEAD') throw invalidInput('A HEAD brings nothing to save. Use GET.');
         request.payload = payloadOf(request.hop.method, input);
@@ -101,7 +105,7 @@ export function createProxy({ findAccess, send, files, onProgress }: ProxyParts)
       }),
 
     upload: async (input) =>
-      run(input, async (call, rules, turn) => {
+      run('transfer', input, async (call, rules, turn) => {
         const ranges = input.mode === 'ranges';
         const request = outgoing(rules, input, ranges ? 'PUT' : 'POST');
         if (!['POST', 'PUT', 'PATCH'].includes(request.hop.method)) {
@@ -123,7 +127,7 @@ export function createProxy({ findAccess, send, files, onProgress }: ProxyParts)
       }),
 
     saveFile: async ({ body, suggestedName = '' }) =>
-      traffic.run(undefined, weigh({ body }), async ({ signal }) => {
+      traffic.run({ bytes: weigh({ body }) }, async ({ signal }) => {
         const path = await choice.ask('save', safeName(suggestedName), signal);
         await replaceFile(path, signal, (file) => file.writeFile(body));
         return { name: basename(path) };
@@ -131,7 +135,7 @@ export function createProxy({ findAccess, send, files, onProgress }: ProxyParts)
 
     async picture(url) {
       const { accountId, address } = readPictureUrl(url);
-      return run({ accountId, url }, async (call, rules, turn) => {
+      return run('call', { accountId, url }, async (call, rules, turn) => {
         const hop: Hop =
           address === undefined
             ? avatarHop(rules)
@@ -150,6 +154,7 @@ export function createProxy({ findAccess, send, files, onProgress }: ProxyParts)
     },
 
     cancelRequest: ({ callId }) => traffic.cancel(callId),
+    cancelTransfers: (accountId) => traffic.cancelTransfers(accountId),
     cancelAll: () => traffic.cancelAll(),
   };
 }

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { gzipSync } from 'node:zlib';
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { FoyerError } from '../../shared/errors.ts';
+import { FoyerError, UnclearFailure } from '../../shared/errors.ts';
 import { serveRange } from '../testing/recording-server.ts';
 import { failure, localRig, remoteRig, text } from './testing/rig.ts';
 
@@ -143,6 +143,17 @@ describe('retries', () => {
     api.handle = (_, response) => response.destroy();
     expect((await failure(request('x', { method: 'POST' }))).code).toBe('offline');
     expect(api.seen).toHaveLength(1);
+  });
+
+  test.each([
+    ['POST', UnclearFailure, true],
+    ['PATCH', UnclearFailure, true],
+    ['GET', UnclearFailure, false],
+    ['POST', FoyerError, false],
+  ])('the message warns of a repeat only where one could do harm: %s, %#', async (method, Failure, warns) => {
+    const rig = remoteRig(() => Promise.reject(new Failure('timeout', 'Silence.')));
+    const { code, message } = await failure(rig.request('x', { method }));
+    expect([code, message.includes('may have been carried out')]).toEqual(['timeout', warns]);
   });
 });
 

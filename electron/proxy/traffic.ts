@@ -9,7 +9,16 @@ export interface Turn {
   readonly answers: Gate;
 }
 
+export interface Ticket {
+  callId?: string;
+  /** The memory that the call's input takes up until the call ends. */
+  bytes: number;
+  /** The account, if this call moves a file of its. */
+  transferOf?: string;
+}
+
 interface Call {
+  transferOf: string | undefined;
   controller: AbortController;
   onEnd?: (() => void)[];
 }
@@ -26,8 +35,7 @@ export class Traffic {
   readonly #calls = new Map<string | Call, Call>();
   #heldBytes = 0;
 
-  /** `bytes` is the memory that the call's input takes up until the call ends. */
-  async run<T>(callId: string | undefined, bytes: number, work: (turn: Turn) => Promise<T>): Promise<T> {
+  async run<T>({ callId, bytes, transferOf }: Ticket, work: (turn: Turn) => Promise<T>): Promise<T> {
     if (callId !== undefined && this.#calls.has(callId)) {
       throw invalidInput('A call with that callId is still running. Give each call its own.');
     }
@@ -37,7 +45,7 @@ export class Traffic {
     if (this.#heldBytes + bytes > limits.heldRequests) {
       throw tooLarge('The calls under way would hold more than 96 MiB. Let some finish, then try again.');
     }
-    const call: Call = { controller: new AbortController() };
+    const call: Call = { transferOf, controller: new AbortController() };
     const { signal } = call.controller;
     const key = callId ?? call;
     this.#calls.set(key, call);
@@ -61,6 +69,10 @@ export class Traffic {
   async cancel(callId: string): Promise<void> {
     const call = this.#calls.get(callId);
     if (call) await stop(call);
+  }
+
+  async cancelTransfers(accountId: string): Promise<void> {
+    await Promise.all([...this.#calls.values()].filter((call) => call.transferOf === accountId).map(stop));
   }
 
   async cancelAll(): Promise<void> {

@@ -104,6 +104,7 @@ export async function startCore(options: CoreOptions) {
     notices,
     changed,
     expectReturn: () => {},
+    signedOut: () => {},
     comeForward: () => {},
     prompt: options.prompt ?? (async () => undefined),
     browser: {
