@@ -106,6 +106,7 @@ function assemble(commandLine: CommandLine, readLinks: ReadLinks): void {
       send,
       files: createFileDialogs(window.current),
       onProgress: (progress) => tellWindow(window.current, 'progress', progress),
+      onPiece: (piece) => tellWindow(window.current, 'piece', piece),
     });
   });
   const cancelCalls = async (): Promise<void> => (await proxy.started)?.cancelAll();

@@ -23,4 +23,5 @@ contextBridge.exposeInMainWorld('foyer', {
   getState: () => ipcRenderer.invoke(channel('getState')),
   onState: subscription('state'),
   onProgress: subscription('progress'),
+  onPiece: subscription('piece'),
 });

@@ -1,7 +1,7 @@
 import * as v from 'valibot';
 import type { Result } from './errors.ts';
 import type { Finding, Preset, ProviderEntry } from './setup.ts';
-import type { Answer, FileAnswer, Progress, State } from './views.ts';
+import type { Answer, FileAnswer, Piece, Progress, State } from './views.ts';
 
 const text = (most: number) => v.pipe(v.string(), v.maxLength(most));
 const id = v.pipe(text(200), v.nonEmpty());
@@ -79,6 +79,8 @@ export const calls = {
       ...apiCall,
       body: v.optional(content),
       multipart: v.optional(v.strictObject({ type: multipartType, parts })),
+      /** Lets a large body come to `onPiece`. Needs a `callId`. */
+      inPieces: v.optional(v.boolean()),
     }),
   ).returns<Answer>(),
   cancelRequest: call(v.strictObject({ callId: id })).returns(),
@@ -124,6 +126,7 @@ export type Output<Name extends CallName> =
 export interface Events {
   state: State;
   progress: Progress;
+  piece: Piece;
 }
 
 export const channel = (name: CallName | keyof Events | 'getState'): string => `foyer:${name}`;
@@ -137,4 +140,5 @@ export type Foyer = {
   getState(): Promise<State>;
   onState(listener: (state: State) => void): () => void;
   onProgress(listener: (progress: Progress) => void): () => void;
+  onPiece(listener: (piece: Piece) => void): () => void;
 };

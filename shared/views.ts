@@ -108,6 +108,16 @@ export interface Answer {
   headers: Record<string, string>;
   body: Uint8Array;
   stepUp?: StepUp;
+  /** `body` is empty, and its bytes come to `onPiece`, before or after this answer. */
+  inPieces?: true;
+}
+
+/** Pieces come in order. */
+export interface Piece {
+  callId: string;
+  offset: number;
+  total: number;
+  bytes: Uint8Array;
 }
 
 /** `file` is set when a file was written or sent. A download's `body` holds only an error's text. */

@@ -6,6 +6,7 @@ import { now } from './processes.ts';
 
 export const gibibyte = 1024 ** 3;
 const small = Buffer.from(JSON.stringify({ text: 'x'.repeat(1013) }));
+const rows = Buffer.from(JSON.stringify(Array(1e6).fill({ id: 1234567, name: 'Notes' })));
 const mebibyte = Buffer.alloc(1024 ** 2, 'foyer');
 
 /** An API that does no work, and checks no token or proof, so that what is measured is the client. */
@@ -18,8 +19,8 @@ export async function startApi() {
       response
         .writeHead(204, { 'access-control-allow-headers': 'authorization', 'access-control-max-age': 7200 })
         .end();
-    } else if (request.url === '/small') {
-      response.setHeader('content-type', 'application/json').end(small);
+    } else if (request.url === '/small' || request.url === '/rows') {
+      response.setHeader('content-type', 'application/json').end(request.url === '/small' ? small : rows);
     } else if (request.method === 'GET') {
       response.writeHead(200, { 'content-type': 'application/octet-stream', 'content-length': gibibyte });
       Readable.from(Array(1024).fill(mebibyte)).pipe(response);

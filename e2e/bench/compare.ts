@@ -31,7 +31,7 @@ export async function interleave<T>(rounds: number, sides: (() => Promise<T>)[],
   return samples;
 }
 
-const figure = (value: number) => (Math.abs(value) >= 100 ? value.toFixed(0) : value.toPrecision(3));
+const figure = (value: number) => (value >= 100 ? value.toFixed(0) : value.toPrecision(3));
 
 export const spread = (values: number[], unit: string) =>
   `${figure(median(values))} ${unit} (${figure(quantile(values, 0.25))} to ${figure(quantile(values, 0.75))})`;
@@ -42,7 +42,7 @@ export const tableHead =
 export function tableRow({ measure, unit, ours, beside, theirs, most, difference }: Row) {
   const value = difference ? median(ours) - median(theirs) : median(ours) / median(theirs);
   const [result, target] = difference
-    ? [`${figure(value)} ${unit} more`, `${most} ${unit}`]
+    ? [`${figure(Math.abs(value))} ${unit} ${value < 0 ? 'less' : 'more'}`, `${most} ${unit}`]
     : [`${value.toFixed(2)}×`, `${most}×`];
   const verdict = most === undefined ? 'none' : `${target}, ${value <= most ? 'met' : '**missed**'}`;
   const cells = [measure, spread(ours, unit), beside, spread(theirs, unit), ours.length, result, verdict];

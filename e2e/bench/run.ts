@@ -4,12 +4,23 @@ import { electronRuntime } from '../../build/electron-runtime.ts';
 import { accounts, calls, growth } from './calling.ts';
 import { tableHead, tableRow } from './compare.ts';
 import { files } from './files.ts';
+import { largeAnswer } from './large-answer.ts';
 import { signIn } from './signing-in.ts';
 import { buildStage } from './stage.ts';
 import { link, memory, start } from './starting.ts';
 
 const benchmarks = new Map(
-  Object.entries({ start, memory, calls, link, 'sign-in': signIn, files, accounts, growth }),
+  Object.entries({
+    start,
+    memory,
+    calls,
+    link,
+    'sign-in': signIn,
+    files,
+    accounts,
+    growth,
+    'large-answer': largeAnswer,
+  }),
 );
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : [...benchmarks.keys()];
 

@@ -45,7 +45,9 @@ test('finds no Node, no Electron and no raw IPC', async () => {
     bridge: Object.keys(window.foyer),
   }));
   expect(found.globals).toEqual([]);
-  expect(found.bridge.sort()).toEqual([...Object.keys(calls), 'getState', 'onProgress', 'onState'].sort());
+  expect(found.bridge.sort()).toEqual(
+    [...Object.keys(calls), 'getState', 'onPiece', 'onProgress', 'onState'].sort(),
+  );
 });
 
 test('gets a refusal from every call of the bridge for bad input, and changes nothing', async () => {

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import type { Input, Output } from '../../shared/contract.ts';
 import { FoyerError } from '../../shared/errors.ts';
-import type { Progress } from '../../shared/views.ts';
+import type { Piece, Progress } from '../../shared/views.ts';
 import type { ApiAccess, FindAccess } from '../accounts/access.ts';
 import type { Send } from '../ports.ts';
 import { declaredSize, readAnswer } from './answer.ts';
@@ -12,11 +12,12 @@ import { unlessAborted } from './gate.ts';
 import { checkHeaders, checkMethod, invalidInput } from './headers.ts';
 import { payloadOf, weigh } from './payload.ts';
 import { asPicture, avatarHop, pictureBound, readPictureUrl, type Picture } from './picture.ts';
+import { handOverInPieces } from './pieces.ts';
 import { withProgress } from './progress.ts';
 import type { Hop } from './redirects.ts';
 import { replaceFile, writeBody } from './save.ts';
 import { Traffic, type Turn } from './traffic.ts';
-import { ChosenFile, inOneStream, inPieces } from './upload.ts';
+import { ChosenFile, inOneStream, inRanges } from './upload.ts';
 
 export type { FileDialogs };
 
@@ -36,6 +37,7 @@ export interface ProxyParts {
   send: Send;
   files: FileDialogs;
   onProgress: (progress: Progress) => void;
+  onPiece: (piece: Piece) => void;
 }
 
 function outgoing(
@@ -49,7 +51,7 @@ function outgoing(
 }
 
 /** The window's only way to the network. */
-export function createProxy({ findAccess, send, files, onProgress }: ProxyParts): ApiProxy {
+export function createProxy({ findAccess, send, files, onProgress, onPiece }: ProxyParts): ApiProxy {
   const traffic = new Traffic();
   const choice = new FileChoice(files);
   const rulesByAccess = new WeakMap<ApiAccess, AccountRules>();
@@ -79,7 +81,11 @@ export function createProxy({ findAccess, send, files, onProgress }: ProxyParts)
       run('call', input, async (call, rules, turn) => {
         const request = outgoing(rules, input, 'GET');
         request.payload = payloadOf(request.hop.method, input);
-        return readAnswer(await call.send(request), turn);
+        const { callId, inPieces } = input;
+        if (inPieces && !callId)
+          throw invalidInput('Pieces are told apart by their callId. Give the call one.');
+        const answer = await readAnswer(await call.send(request), turn);
+        return inPieces && callId ? handOverInPieces(answer, callId, onPiece) : answer;
       }),
 
     // The answer comes first: it names the file, and an error needs no dialog.
@@ -113,7 +119,7 @@ export function createProxy({ findAccess, send, files, onProgress }: ProxyParts)
         }
         if (ranges && input.multipart)
           throw invalidInput('Pieces cannot be multipart. Use the mode chunked.');
-        const sendFile = ranges ? inPieces : inOneStream(input.multipart);
+        const sendFile = ranges ? inRanges : inOneStream(input.multipart);
         const file = await ChosenFile.open(await choice.ask('open', request.hop.url.host, turn.signal));
         try {
           const { reply, complete } = await withProgress(onProgress, input.callId, file.size, (report) =>

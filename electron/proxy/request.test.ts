@@ -157,6 +157,36 @@ describe('retries', () => {
   });
 });
 
+describe('an answer in pieces', () => {
+  const asked = { inPieces: true, callId: 'c' };
+
+  test('adds up to the body, with a token blanked where two pieces meet', async () => {
+    const { api, request, tokens, pieces } = await localRig();
+    const around = (middle) => `${'a'.repeat(512 * 1024 - 5)}${middle}${'z'.repeat(600_000)}`;
+    api.handle = (_, response) => response.end(around(tokens[0]));
+    const answer = await request('x', asked);
+    expect([answer.status, answer.inPieces, answer.body.length]).toEqual([200, true, 0]);
+    const expected = around('*'.repeat(tokens[0].length));
+    expect(Buffer.concat(pieces.map(({ bytes }) => bytes)).toString() === expected).toBe(true);
+    expect(pieces.map(({ offset }) => offset / 1024)).toEqual([0, 512, 1024]);
+    for (const { callId, total, bytes } of pieces) {
+      expect([callId, total, bytes.buffer.byteLength]).toEqual(['c', expected.length, bytes.length]);
+    }
+  });
+
+  test('comes whole when it is small', async () => {
+    const { request, pieces } = await localRig();
+    const answer = await request('x', asked);
+    expect([text(answer), answer.inPieces, pieces]).toEqual(['ok', undefined, []]);
+  });
+
+  test('needs a callId, and is not sent without one', async () => {
+    const { api, request } = await localRig();
+    expect((await failure(request('x', { inPieces: true }))).code).toBe('invalid_input');
+    expect(api.seen).toEqual([]);
+  });
+});
+
 describe('an echo of the token', () => {
   test('is blanked in headers, in their names and in a compressed body', async () => {
     const { api, request, tokens } = await localRig();

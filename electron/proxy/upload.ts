@@ -100,7 +100,7 @@ export function inOneStream(multipart: Input<'upload'>['multipart']): Sender {
 }
 
 /** Google's 308 says in `Range` how much it kept. Others accept each piece with a 2xx. */
-export const inPieces: Sender = async (call, outgoing, file, onBytes) => {
+export const inRanges: Sender = async (call, outgoing, file, onBytes) => {
   const buffer = Buffer.allocUnsafeSlow(Math.min(pieceSize, file.size));
   let furthest = 0;
   let stalled = 0;

@@ -5,6 +5,7 @@ import { announce } from '../shell/navigation.ts';
 import { fromReturnTo } from '../shell/place.ts';
 import { contentOf, type Content } from './content.ts';
 import { draftOf, isDraft, outgoing, type Draft } from './draft.ts';
+import { request } from './request.ts';
 
 export type UploadMode = 'chunked' | 'ranges' | 'form-data';
 
@@ -87,7 +88,8 @@ export async function send(desk: Desk, accountId: string, action: Action): Promi
 
   const started = performance.now();
   let result: Result<FileAnswer>;
-  if (action.kind !== 'upload') result = await window.foyer[action.kind](input);
+  if (action.kind !== 'upload')
+    result = await (action.kind === 'request' ? request : window.foyer.download)(input);
   else if (action.mode !== 'form-data') result = await window.foyer.upload({ ...input, mode: action.mode });
   else
     result = await window.foyer.upload({ ...input, multipart: { type: 'form-data', field: action.field } });

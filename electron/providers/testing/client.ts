@@ -29,6 +29,7 @@ export async function startClient(settings: ProviderSettings, { send = nodeSend 
     send,
     files: { open: async () => chosen.path, save: async () => chosen.path },
     onProgress: () => {},
+    onPiece: () => {},
   });
   const account = () => core.state().accounts[0]!;
 

@@ -54,6 +54,7 @@ function assemble(settings: Partial<ApiAccess>, send: Send) {
   const { access, tokens } = account(settings);
   const folder = mkdtempSync(join(tmpdir(), 'foyer-proxy-'));
   const progress = [];
+  const pieces = [];
   /** `choose` plays the person. It is given the suggested name, or the host that gets the file. */
   const dialogs = { shown: [], choose: (name): unknown => join(folder, name) };
   const show = async (subject) => {
@@ -65,6 +66,7 @@ function assemble(settings: Partial<ApiAccess>, send: Send) {
     send,
     files: { save: show, open: show },
     onProgress: (report) => progress.push(report),
+    onPiece: (piece) => pieces.push(piece),
   });
   onTestFinished(async () => {
     await proxy.cancelAll();
@@ -75,7 +77,7 @@ function assemble(settings: Partial<ApiAccess>, send: Send) {
     (url, more = {}) =>
       proxy[name]({ accountId: 'a', url, ...more });
   const calls = { request: bind('request'), download: bind('download'), upload: bind('upload') };
-  return { proxy, access, tokens, folder, dialogs, progress, ...calls };
+  return { proxy, access, tokens, folder, dialogs, progress, pieces, ...calls };
 }
 
 /** The proxy with two real servers: `api`, whose `/v1/` is on the list, and `other`, which is not. */

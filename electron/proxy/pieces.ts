@@ -1,0 +1,19 @@
+import type { Answer, Piece } from '../../shared/views.ts';
+import { KiB } from './limits.ts';
+
+const pieceSize = 512 * KiB;
+
+/**
+ * The bridge copies a value several times in one task of the page, so a large body would stall it. All the
+ * pieces go out in one step: the body's share of the memory for answers has been given back already.
+ */
+export function handOverInPieces(answer: Answer, callId: string, onPiece: (piece: Piece) => void): Answer {
+  const { body } = answer;
+  const total = body.length;
+  if (total <= pieceSize) return answer;
+  for (let offset = 0; offset < total; offset += pieceSize) {
+    // A copy, as a view would bring its whole buffer along.
+    onPiece({ callId, offset, total, bytes: body.slice(offset, offset + pieceSize) });
+  }
+  return { ...answer, body: new Uint8Array(), inPieces: true };
+}
