@@ -1,5 +1,6 @@
 import { rmSync, statSync, watch } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { setTimeout as pause } from 'node:timers/promises';
 import { gibibyte } from './api.ts';
 import { interleave, type Row } from './compare.ts';
 import { memoryOf, now } from './processes.ts';
@@ -28,6 +29,9 @@ async function timeTransfer(stage: Stage, program: Program, direction: Direction
   if (direction === 'download') rmSync(file, { force: true });
   // The last run's gibibyte would otherwise be written out during this one.
   await desktop.run('sync');
+  // In a virtual machine, memory that was freed a moment ago is much faster to write to. That would favour
+  // the side that has no dialog to wait for.
+  if (direction === 'download') await pause(8000);
   const running = stage.start(program);
   const page = await running.page();
   const before = memoryOf(running.pid);

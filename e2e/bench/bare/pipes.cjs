@@ -3,7 +3,7 @@ const { once } = require('node:events');
 const { createReadStream, createWriteStream } = require('node:fs');
 const { pipeline } = require('node:stream/promises');
 
-// The size in which Foyer reads and writes. Node's default would more than double this upload's time.
+// The size in which Foyer reads and writes files.
 const buffering = { highWaterMark: 512 * 1024 };
 
 ipcMain.handle('download', async (_event, url, file) => {
