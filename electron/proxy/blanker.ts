@@ -1,3 +1,5 @@
+import { Sieve } from './sieve.ts';
+
 /** Anything shorter is no secret, and would match ordinary text. */
 const shortest = 4;
 const star = 0x2a;
@@ -20,6 +22,7 @@ export class Blanker {
   /** In bytes. */
   readonly longest: number;
   readonly #needles: Buffer[];
+  readonly #sieve: Sieve;
   /** Host names and header names lose their case. */
   readonly #lowered: string[];
   readonly #shortest: number;
@@ -29,6 +32,7 @@ export class Blanker {
     const forms = [...new Set(secrets.filter((secret) => secret.length >= shortest).flatMap(spellings))];
     forms.sort((a, b) => b.length - a.length);
     this.#needles = forms.map((form) => Buffer.from(form));
+    this.#sieve = new Sieve(this.#needles);
     this.#lowered = [...new Set(forms.map((form) => form.toLowerCase()))];
     this.longest = Math.max(0, ...this.#needles.map((needle) => needle.length));
     this.#shortest = forms.at(-1)?.length ?? Infinity;
@@ -55,11 +59,33 @@ export class Blanker {
 
   /** In place. */
   bytes(bytes: Uint8Array): void {
+    if (!this.#sieve.mayBeIn(bytes)) return;
     const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
     for (const needle of this.#needles) {
       for (let at = buffer.indexOf(needle); at !== -1; at = buffer.indexOf(needle, at + needle.length)) {
         buffer.fill(star, at, at + needle.length);
       }
     }
+  }
+
+  /** The same bytes, blanked in place. The last few wait for the next chunk, as a secret may begin in them. */
+  async *stream(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+    const { longest } = this;
+    let held: Uint8Array = new Uint8Array();
+    for await (const chunk of chunks) {
+      const seam = Buffer.concat([held, chunk.subarray(0, longest)]);
+      this.bytes(seam);
+      let rest: Uint8Array = seam;
+      if (chunk.length > longest) {
+        chunk.set(seam.subarray(held.length));
+        this.bytes(chunk);
+        yield seam.subarray(0, held.length);
+        rest = chunk;
+      }
+      const ready = Math.max(rest.length - longest, 0);
+      held = rest.subarray(ready);
+      yield rest.subarray(0, ready);
+    }
+    yield held;
   }
 }

@@ -1,7 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { serveRange } from '../testing/recording-server.ts';
 import { KiB } from './limits.ts';
 import { failure, localRig, remoteRig, text } from './testing/rig.ts';
@@ -78,14 +78,26 @@ describe('a download', () => {
     });
   });
 
-  test('puts no token on the disk, wherever chunks and writes divide it', async () => {
-    const page = (token, shift) => Buffer.from(' '.repeat(512 * KiB + shift) + token + ' '.repeat(99));
+  test('that fills the disk with its last write is not taken for whole', async () => {
+    const { download, folder } = remoteRig(() => ({ body: [Buffer.from('more than fits')] }));
+    const probe = await fs.promises.open(import.meta.filename);
+    const handles = Object.getPrototypeOf(probe);
+    await probe.close();
+    onTestFinished(() => void vi.restoreAllMocks());
+    vi.spyOn(handles, 'writev').mockResolvedValue({ bytesWritten: 4 });
+    vi.spyOn(handles, 'writeFile').mockRejectedValue(Object.assign(new Error(), { code: 'ENOSPC' }));
+    expect((await failure(download('x'))).message).toContain('full');
+    expect(fs.readdirSync(folder)).toEqual([]);
+  });
+
+  test('puts no token on the disk, wherever chunks divide it', async () => {
+    const page = (token, shift) => Buffer.from(' '.repeat(512 * KiB) + token + ' '.repeat(110 + shift));
     let content;
     const rig = remoteRig(() => ({
       headers: { 'content-disposition': `attachment; filename="${encodeURIComponent(rig.tokens[0])}"` },
       body: [content.subarray(0, -110), content.subarray(-110)],
     }));
-    for (let shift = -45; shift < 50; shift += 4) {
+    for (let shift = -45; shift < 8; shift += 4) {
       content = page(rig.tokens[0], shift);
       const { file } = await rig.download('x');
       expect(file.name).toMatch(/^_+$/);

@@ -1,6 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { access, constants, open, realpath, rename, rm, stat, type FileHandle } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
+import { Writable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
 import type { Reply } from './api-call.ts';
 import { fileFailure, notAFile } from './file-choice.ts';
 import { cancelled } from './gate.ts';
@@ -37,7 +39,20 @@ export async function replaceFile<T>(
   }
 }
 
-const batch = 512 * KiB;
+/** `file.createWriteStream` either closes the file or keeps it from ever closing. */
+function writerTo(file: FileHandle): Writable {
+  async function write(chunks: Buffer[]): Promise<void> {
+    const { bytesWritten } = await file.writev(chunks);
+    const size = chunks.reduce((sum, { length }) => sum + length, 0);
+    // A disk that fills up gives a short count, and its error only at the next write.
+    if (bytesWritten < size) await file.writeFile(Buffer.concat(chunks).subarray(bytesWritten));
+  }
+  return new Writable({
+    highWaterMark: 512 * KiB,
+    writev: (entries, done) =>
+      void write(entries.map(({ chunk }) => chunk as Buffer)).then(() => done(), done),
+  });
+}
 
 /** Streams an answer to a file with its secrets blanked, and gives the number of bytes written. */
 export async function writeBody(
@@ -47,33 +62,24 @@ export async function writeBody(
 ): Promise<number> {
   const { start, end } = cut ?? { start: 0, end: Infinity };
   const within = (offset: number): number => Math.min(Math.max(offset, start), end) - start;
-  const buffer = Buffer.allocUnsafeSlow(batch + blanker.longest);
-  /** The place in the body of the buffer's first byte. */
-  let position = 0;
-  let filled = 0;
+  let received = 0;
 
-  /** The last `keep` bytes stay, as a secret may have begun in them. */
-  async function flush(keep: number): Promise<void> {
-    blanker.bytes(buffer.subarray(0, filled));
-    const ready = filled - keep;
-    const from = Math.max(start - position, 0);
-    const to = Math.min(end - position, ready);
-    if (from < to) await file.writeFile(buffer.subarray(from, to));
-    buffer.copyWithin(0, ready, filled);
-    position += ready;
-    filled = keep;
-  }
-
-  for await (const chunk of response.body) {
-    for (let taken = 0; taken < chunk.length;) {
-      const piece = chunk.subarray(taken, taken + buffer.length - filled);
-      buffer.set(piece, filled);
-      filled += piece.length;
-      taken += piece.length;
-      if (filled === buffer.length) await flush(blanker.longest);
+  async function* counted(): AsyncGenerator<Uint8Array> {
+    for await (const chunk of response.body) {
+      onBytes(within((received += chunk.length)));
+      yield chunk;
     }
-    onBytes(within(position + filled));
   }
-  await flush(0);
-  return within(position);
+
+  async function* wanted(): AsyncGenerator<Uint8Array> {
+    let position = 0;
+    for await (const chunk of blanker.stream(counted())) {
+      const part = chunk.subarray(Math.max(start - position, 0), Math.max(end - position, 0));
+      position += chunk.length;
+      if (part.length > 0) yield part;
+    }
+  }
+
+  await pipeline(wanted, writerTo(file));
+  return within(received);
 }
