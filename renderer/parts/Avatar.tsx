@@ -22,7 +22,9 @@ export function Avatar({ name, picture, shape = 'round' }: Props): ReactNode {
       style={{ '--hue': hueOf(name) } as CSSProperties}
       aria-hidden
     >
-      {picture && picture !== broken && <img src={picture} alt="" onError={() => setBroken(picture)} />}
+      {picture && picture !== broken && (
+        <img src={picture} alt="" loading="lazy" onError={() => setBroken(picture)} />
+      )}
     </span>
   );
 }

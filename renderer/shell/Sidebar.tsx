@@ -1,4 +1,4 @@
-import { useRef, useState, type ReactNode } from 'react';
+import { useDeferredValue, useRef, useState, type ReactNode } from 'react';
 import type { State } from '../../shared/views.ts';
 import { Avatar } from '../parts/Avatar.tsx';
 import { Icon, Mark } from '../parts/Icon.tsx';
@@ -12,6 +12,8 @@ export function Sidebar({ state, place }: { state: State; place?: Place }): Reac
   // Only a narrow window folds the list away.
   const [unfolded, setUnfolded] = useState(false);
   const toggle = useRef<HTMLButtonElement>(null);
+  // The first picture does not wait for entries that are out of sight.
+  const drawn = useDeferredValue(Infinity, 12);
 
   const link = (to: Place, current: boolean) => ({
     'aria-current': current ? ('page' as const) : undefined,
@@ -39,7 +41,7 @@ export function Sidebar({ state, place }: { state: State; place?: Place }): Reac
         </button>
       </div>
       <ul>
-        {state.accounts.map((account) => (
+        {state.accounts.slice(0, drawn).map((account) => (
           <li key={account.id}>
             <button
               className="entry"
