@@ -41,6 +41,11 @@ const request = async (url, more) => {
   return error ?? value.status;
 };
 
+async function expectCheckToSay(words) {
+  const { value } = await app.call('checkProvider', { providerId: 'office' });
+  expect(value).toContainEqual({ level: 'error', message: expect.stringContaining(words) });
+}
+
 /** Answers the next questions in the prompt window. With no password, it declines. */
 async function answerPrompts(...passwords) {
   let next = app.electron.waitForEvent('window');
@@ -74,6 +79,7 @@ test("an authority in the system's store is trusted, for sign-in and API calls, 
     code: 'offline',
     message: expect.stringContaining('an authority that this computer does not trust'),
   });
+  await expectCheckToSay('an authority that this computer does not trust');
   expect(untrusted.seen).toEqual([]);
 });
 
@@ -108,4 +114,5 @@ test('a proxy that is down is named as the cause', async () => {
     code: 'offline',
     message: expect.stringContaining('proxy settings'),
   });
+  await expectCheckToSay('proxy settings');
 });

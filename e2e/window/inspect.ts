@@ -59,12 +59,9 @@ export async function inspect(app: App, name: string, page = app.page) {
 
   for (const colorScheme of ['dark', 'light'] as const) {
     await page.emulateMedia({ colorScheme });
-    // The themes share their markup, so only the rules about colour can tell them apart.
-    const runOnly = colorScheme === 'dark' ? ['color-contrast', 'link-in-text-block'] : undefined;
     const violations = await page.evaluate(async (options) => (await window.axe.run(options)).violations, {
       resultTypes: ['violations'],
       preload: false,
-      ...(runOnly && { runOnly }),
     });
     const found = violations.flatMap(({ id, nodes }) =>
       nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`),

@@ -124,7 +124,7 @@ describe('blanking', () => {
     );
   });
 
-  test('leaves a part of a token alone, so that guesses learn nothing', () => {
+  test('leaves a part of a token alone', () => {
     expect(new Blanker(['abcdefghijklmnop']).text('-abcdefghijklmno-')).toBe('-abcdefghijklmno-');
   });
 });
