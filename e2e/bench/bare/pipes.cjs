@@ -3,7 +3,7 @@ const { once } = require('node:events');
 const { createReadStream, createWriteStream } = require('node:fs');
 const { pipeline } = require('node:stream/promises');
 
-// The size in which Foyer reads and writes files.
+// The size in which Foyer reads and writes files. Node's smaller default would slow this upload.
 const buffering = { highWaterMark: 512 * 1024 };
 
 ipcMain.handle('download', async (_event, url, file) => {
