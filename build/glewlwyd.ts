@@ -1,9 +1,9 @@
 // A second OpenID provider for the tests, by other authors and in another language than the demo's.
 import { existsSync } from 'node:fs';
-import { mkdir, mkdtemp, readdir, rename, rm } from 'node:fs/promises';
+import { readdir } from 'node:fs/promises';
 import path from 'node:path';
 import { findProgram, outputOf, withProgress } from './commands.ts';
-import { cacheDir } from './project.ts';
+import { cacheDir, makeWhole } from './project.ts';
 
 export interface Glewlwyd {
   /** Stands for `/` in the paths of the package. */
@@ -27,26 +27,18 @@ async function lackingLibraries(): Promise<string[]> {
 }
 
 /** Installing the package would enable a system service, so it is only unpacked. */
-async function unpack(): Promise<void> {
-  await mkdir(cacheDir, { recursive: true });
-  const work = await mkdtemp(`${root}-`);
-  try {
-    await outputOf('apt-get', ['download', 'glewlwyd', ...(await lackingLibraries())], { cwd: work });
-    for (const file of await readdir(work))
-      await outputOf('dpkg-deb', ['--extract', file, 'root'], { cwd: work });
-    await rename(path.join(work, 'root'), root);
-  } catch (error) {
-    // Another run may have finished first.
-    if (!existsSync(root)) throw error;
-  } finally {
-    await rm(work, { recursive: true, force: true });
-  }
+async function unpack(work: string): Promise<string> {
+  await outputOf('apt-get', ['download', 'glewlwyd', ...(await lackingLibraries())], { cwd: work });
+  for (const file of await readdir(work))
+    await outputOf('dpkg-deb', ['--extract', file, 'root'], { cwd: work });
+  return path.join(work, 'root');
 }
 
 /** Undefined on a system without apt, where the tests that need it are skipped. */
 export async function ensureGlewlwyd(): Promise<Glewlwyd | undefined> {
   if (!findProgram('apt-get')) return undefined;
-  if (!existsSync(root)) await withProgress('Unpacking glewlwyd, a second provider for the tests', unpack);
+  if (!existsSync(root))
+    await withProgress('Unpacking glewlwyd, a second provider for the tests', () => makeWhole(root, unpack));
   const entries = await Promise.all(
     ['lib', 'usr/lib'].map(async (name) => {
       const folder = path.join(root, name);

@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs';
+import { mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
 import path from 'node:path';
 import manifest from '../package.json' with { type: 'json' };
 
@@ -10,6 +12,23 @@ export const version: string = manifest.version;
 
 /** A failure whose message names the cause and the next step, so it is shown without a stack. */
 export class BuildError extends Error {}
+
+/**
+ * Has `make` build a folder inside a scratch one, then moves it to `folder`. One rename, so an interrupted
+ * run never leaves half a program that looks whole.
+ */
+export async function makeWhole(folder: string, make: (work: string) => Promise<string>): Promise<void> {
+  await mkdir(path.dirname(folder), { recursive: true });
+  const work = await mkdtemp(`${folder}-`);
+  try {
+    await rename(await make(work), folder);
+  } catch (error) {
+    // Another run may have finished first.
+    if (!existsSync(folder)) throw error;
+  } finally {
+    await rm(work, { recursive: true, force: true });
+  }
+}
 
 /** Runs a script's work and makes its result the exit code. */
 export async function runScript(work: () => Promise<number | void>): Promise<void> {

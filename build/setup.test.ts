@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { checkCarrier } from './fallback-electron.ts';
 import { root } from './project.ts';
 import { missingFrom } from './system-packages.ts';
 import { playwrightTally, settle } from './test-tally.ts';
@@ -14,10 +13,6 @@ test('asks only for system packages that nothing installed provides', () => {
   ].join('\n');
   const wanted = ['libasound2', 'xorg | xvfb', 'chromium', 'nsis'];
   expect(missingFrom(listing, wanted)).toEqual(['chromium', 'nsis']);
-});
-
-test('refuses a fallback Electron with another hash', async () => {
-  await expect(checkCarrier(path.join(root, 'LICENSE'))).rejects.toThrow('does not have the expected hash');
 });
 
 test('locks every package by hash, and to no registry', () => {

@@ -1,5 +1,6 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import path from 'node:path';
+import { ensureActionlint } from './actionlint.ts';
 import { exitCodeOf } from './commands.ts';
 import { ensureElectron, type ElectronRuntime } from './electron-runtime.ts';
 import { ensureGlewlwyd } from './glewlwyd.ts';
@@ -45,6 +46,9 @@ export async function setUp(purpose: Purpose): Promise<ElectronRuntime> {
       await runAsRoot("Updating apt's package lists", 'apt-get -q update');
       await ensureGlewlwyd();
     });
+    await ensureActionlint().catch((error: unknown) =>
+      console.error(`${String(error)}\nWithout actionlint, the workflow's test is skipped.`),
+    );
   }
   return runtime;
 }

@@ -1,13 +1,17 @@
-import { createLinter } from 'actionlint';
+import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
+import { findActionlint } from './actionlint.ts';
 import { root } from './project.ts';
 
 const workflow = readFileSync(path.join(root, '.github/workflows/build.yml'), 'utf8');
-const faultsIn = async (text) => (await createLinter())(text, 'build.yml');
+const actionlint = findActionlint();
+const lint = (input) => spawnSync(actionlint, ['-no-color', '-'], { input, encoding: 'utf8' });
 
-test('the workflow passes actionlint, which would catch a misspelt value', async () => {
-  expect(await faultsIn(workflow)).toEqual([]);
-  expect(await faultsIn(workflow.replaceAll('matrix.runner', 'matrix.runer'))).not.toEqual([]);
+test.skipIf(!actionlint)('the workflow passes actionlint, which would catch a misspelt value', () => {
+  expect(lint(workflow)).toMatchObject({ status: 0, stdout: '' });
+  expect(lint(workflow.replaceAll('matrix.runner', 'matrix.runer')).stdout).toContain(
+    '"runer" is not defined',
+  );
 });

@@ -1,4 +1,4 @@
-// Stands in for the official default app, which the fallback Electron lacks: `electron [switches] <folder>`.
+// Stands in for the official default app, which the Electron from npm lacks: `electron [switches] <folder>`.
 const { app } = require('electron');
 const { readFileSync } = require('node:fs');
 const path = require('node:path');
