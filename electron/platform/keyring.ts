@@ -5,7 +5,7 @@ type Calls<Names extends keyof SafeStorage> = Pick<SafeStorage, Names>;
 type Blocking = Calls<'isEncryptionAvailable' | 'encryptString' | 'decryptString'>;
 type Waiting = Calls<'isAsyncEncryptionAvailable' | 'encryptStringAsync' | 'decryptStringAsync'>;
 
-/** Electron 33 has only the blocking calls, and 46 only the asynchronous ones. */
+/** Before 42 Electron has only the blocking calls, and from 46 only the asynchronous ones. */
 export type Keyring = Blocking | Waiting;
 
 /**
