@@ -1,11 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { existsSync, mkdirSync, rmSync } from 'node:fs';
 import path from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { confineLibraryPath } from './conda-electron.ts';
 import { fallbackDir, installFallback } from './fallback-electron.ts';
 import { checkCarrier } from './npm-electron.ts';
 import { BuildError, root } from './project.ts';
+
+// Beside the real set-up's lines in a test run, these would mislead.
+vi.spyOn(console, 'error').mockImplementation(() => {});
 
 function source(state) {
   const fallback = {

@@ -33,8 +33,12 @@ const call = (name, url, more = {}) =>
     [name, { accountId: alice, url, ...more }],
   );
 const request = (url, more) => call('request', url, more);
-const save = async (url, path, more) =>
-  (await Promise.all([call('download', url, more), app.desktop.chooseFile('^Save file$', 'Save', path)]))[0];
+/** Resolves once the dialog has gone, so that the next one gets none of its keys. */
+async function startSaving(url, path, more) {
+  const answer = call('download', url, more);
+  await app.desktop.chooseFile('^Save file$', 'Save', path);
+  return { answer };
+}
 const upload = async (url, path, more) =>
   (
     await Promise.all([
@@ -171,7 +175,7 @@ test('files go up chunked and in pieces, and come down whole, through the native
   api.handle = (_, response) => response.end(content);
   await app.page.evaluate(() => window.foyer.onProgress((progress) => (window.progress = progress)));
   const copy = join(desktop.folder('transfer'), 'copy.bin');
-  const { file } = await save(api.origin, copy, { callId: 'copy' });
+  const { file } = await (await startSaving(api.origin, copy, { callId: 'copy' })).answer;
   expect([file, hash(readFileSync(copy))]).toEqual([
     { name: 'copy.bin', bytes: content.length },
     hash(content),
@@ -211,23 +215,25 @@ test("a sign-out ends that account's download, and no other's", async ({ desktop
   const responses = [];
   api.handle = (_, response) => (responses.push(response), response.write(Buffer.alloc(MiB)));
   const folder = desktop.folder('signed-out');
-  const ofBob = save(api.origin, join(folder, 'bob.bin'), { accountId: bob });
+  const ofBob = await startSaving(api.origin, join(folder, 'bob.bin'), { accountId: bob });
   await waitFor("Bob's partial file", () => readdirSync(folder).length === 1);
-  const ofAlice = save(api.origin, join(folder, 'alice.bin'));
+  const ofAlice = await startSaving(api.origin, join(folder, 'alice.bin'));
   await waitFor("Alice's partial file", () => readdirSync(folder).length === 2);
   await app.call('signOut', { accountId: bob });
-  expect((await ofBob).code).toBe('cancelled');
+  expect((await ofBob.answer).code).toBe('cancelled');
   responses[1].end();
-  expect((await ofAlice).file.bytes).toBe(MiB);
+  expect((await ofAlice.answer).file.bytes).toBe(MiB);
   expect(readdirSync(folder)).toEqual(['alice.bin']);
 });
 
-test('quitting during a download leaves no partial file', async ({ desktop }) => {
+test('quitting during a download, with a dialog open, leaves no partial file', async ({ desktop }) => {
   api.handle = (_, response) => response.write(Buffer.alloc(MiB));
   const folder = desktop.folder('interrupted');
-  const answer = save(api.origin, join(folder, 'endless.bin')).catch(() => {});
+  const { answer } = await startSaving(api.origin, join(folder, 'endless.bin'));
   await waitFor('the partial file', () => readdirSync(folder).length > 0);
+  const ended = Promise.allSettled([answer, call('download', api.origin)]);
+  await desktop.window('^Save file$');
   await app.quit();
-  await answer;
+  await ended;
   expect(readdirSync(folder)).toEqual([]);
 });

@@ -168,7 +168,7 @@ export class Desktop {
     if (keys.length > 0) await this.xdotool('key', ...keys);
   }
 
-  /** Answers GTK's file dialog with a path. */
+  /** Answers GTK's file dialog with a path. Await it before another opens, which would get its keys. */
   async chooseFile(title: string, button: 'Save' | 'Open', path: string): Promise<void> {
     const dialog = await this.window(title);
     await this.typeInto(dialog, '', button === 'Save' ? 'ctrl+a' : 'ctrl+l');
