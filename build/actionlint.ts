@@ -1,4 +1,4 @@
-// The linter for the GitHub workflow. Neither Debian nor its authors offer it as a package.
+// The linter for the GitHub workflow. Debian 12 has no package of it.
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { findProgram, withProgress } from './commands.ts';

@@ -16,7 +16,7 @@ import path from 'node:path';
 const windows = process.platform === 'win32';
 const program = windows ? 'node.exe' : 'node';
 
-// A third party's copies, so they come last and are pinned by hash. Few releases exist for all five systems.
+// A third party's copies, so they come last and are pinned by hash. A new version has to exist for all five.
 const npmVersion = '24.18.1';
 const npmCopies = {
   'linux-x64': [
@@ -78,7 +78,7 @@ function fromCondaForge(home, work, env) {
 
 function fromNpm(home, work, env) {
   const system = `${process.platform}-${process.arch}`;
-  if (!npmCopies[system]) throw new Error(`npm has no Node 24 for ${system}.`);
+  if (!npmCopies[system]) throw new Error(`No copy of Node 24 is pinned for ${system}.`);
   const [name, sha512] = npmCopies[system];
   console.error(`Fetching Node ${npmVersion} from npm, a third party's copy…`);
   const run = (line) => {
