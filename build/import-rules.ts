@@ -7,17 +7,7 @@ interface Ban {
 }
 
 /** Each folder may import those after it. */
-const layers = [
-  'ipc',
-  'updates',
-  'history',
-  'proxy',
-  'sign-in',
-  'provider-setup',
-  'accounts',
-  'oauth',
-  'providers',
-];
+const layers = ['ipc', 'history', 'proxy', 'sign-in', 'provider-setup', 'accounts', 'oauth', 'providers'];
 
 const folders = (names: string[], message: string): Ban => ({
   regex: `^\\.\\.?/(.*/)?(${names.join('|')})/`,
@@ -36,16 +26,16 @@ const mainCode = folders(['electron'], 'Only shared/ is common to the window and
 const nodeModules: Ban = { regex: '^node:', message: 'This code runs in a sandboxed page, without Node.' };
 const adapters = folders(
   ['platform'],
-  'Take a port from electron/ports.ts, and let app.ts hand in the adapter.',
+  'Take a port from electron/ports.ts, and let core.ts hand in the adapter.',
 );
 const features = folders(layers, 'An adapter knows no feature. It implements a port of electron/ports.ts.');
 const wiring: Ban = {
-  regex: '^(\\.\\./)+(electron/)?(main|app|life-cycle|product|preload|prompt-preload)\\.ts$',
-  message: 'Take what you need as a parameter, and let app.ts hand it in.',
+  regex: '^(\\.\\./)+(electron/)?(app/|(index|core|preload|prompt-preload)\\.ts$)',
+  message: 'Take what you need as a parameter, and let core.ts hand it in.',
 };
 const electron: Ban = {
   regex: '^electron(-store)?(/.*)?$',
-  message: 'Only main.ts, app.ts, life-cycle.ts, the preloads, platform/ and ipc/ import Electron.',
+  message: 'Only index.ts, app/, the preloads, platform/ and ipc/ import Electron.',
 };
 const rawIpc: Ban = {
   regex: '^electron(/.*)?$',
@@ -64,7 +54,7 @@ export const importRules: OxlintOverride[] = [
   within(['shared/**'], mainCode, windowCode, electron, nodeModules),
   within(['renderer/**'], mainCode, electron, nodeModules),
   within(['electron/**'], windowCode, electron, adapters),
-  within(['electron/{main,app,life-cycle}.ts'], windowCode, rawIpc),
+  within(['electron/app/**'], windowCode, rawIpc),
   within(['electron/platform/**'], windowCode, rawIpc, features),
   within(['electron/platform/dialogs/prompt.ts'], windowCode, features),
   within(['electron/ipc/**'], windowCode),

@@ -2,7 +2,7 @@ import { mkdir, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { build, type InlineConfig } from 'vite';
-import type { Product } from '../../electron/product.ts';
+import type { Product } from '../../electron/app/product.ts';
 import { resolveBundled } from '../../electron/providers/catalog.ts';
 import { commandName, parseProduct, readProduct, type ProductFile } from '../product-file.ts';
 import { BuildError, foyerVersion, root, runScript } from '../project.ts';

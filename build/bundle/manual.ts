@@ -2,7 +2,7 @@
 import { Marked } from 'marked';
 import { readdir, readFile, writeFile } from 'node:fs/promises';
 import path from 'node:path';
-import { manualFile } from '../../electron/platform/window/help-files.ts';
+import { manualFile } from '../../electron/app/window/help-files.ts';
 import type { ProductFile } from '../product-file.ts';
 import { root } from '../project.ts';
 

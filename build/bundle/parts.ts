@@ -20,7 +20,7 @@ export function mainProcess(outDir: string): InlineConfig {
       ssr: true,
       target: nodeTarget,
       rolldownOptions: {
-        input: { main: sourceFile('electron/main.ts') },
+        input: { main: sourceFile('electron/app/main.ts') },
         external: ['electron', /^electron\//, /^node:/, ...builtinModules],
         // Many packages name a UMD file as `main`, whose inner require calls a bundler cannot follow.
         resolve: { mainFields: ['module', 'main'] },

@@ -3,7 +3,7 @@ import { createHash, type KeyObject } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { readFile, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
-import { feedName, verifyFeed, type Release, type ReleaseFile } from '../../electron/updates/feed.ts';
+import { feedName, verifyFeed, type Release, type ReleaseFile } from '../../electron/app/updates/feed.ts';
 import type { ProductFile } from '../product-file.ts';
 import { BuildError } from '../project.ts';
 import { keyVariable, parsePrivateKey } from './keys.ts';

@@ -3,7 +3,7 @@ import type { History } from '../history/history.ts';
 import type { createSetup } from '../provider-setup/setup.ts';
 import type { createProxy } from '../proxy/proxy.ts';
 import type { SignIns } from '../sign-in/sign-ins.ts';
-import type { Updater } from '../updates/updater.ts';
+import type { Updater } from '../app/updates/updater.ts';
 import type { Handlers } from './dispatch.ts';
 
 /** Each part is awaited, because it loads on first use or waits for the vault. */

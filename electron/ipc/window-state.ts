@@ -2,7 +2,7 @@ import { diffState, type StatePatch } from '../../shared/state-patch.ts';
 import type { Notice, State } from '../../shared/views.ts';
 import type { Accounts } from '../accounts/accounts.ts';
 import { Notices } from '../notices.ts';
-import { product } from '../product.ts';
+import { product } from '../app/product.ts';
 import type { Catalog } from '../providers/catalog.ts';
 import type { SignIns } from '../sign-in/sign-ins.ts';
 

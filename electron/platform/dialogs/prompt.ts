@@ -3,7 +3,7 @@ import path from 'node:path';
 import * as v from 'valibot';
 import { answerChannel, longestAnswer, questionChannel, type Question } from '../../../shared/prompt.ts';
 import type { Prompt } from '../../ports.ts';
-import { createLockedWindow } from '../window/hardening.ts';
+import { createLockedWindow } from '../../app/window/hardening.ts';
 
 const width = 460;
 

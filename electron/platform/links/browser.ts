@@ -4,8 +4,8 @@ import path from 'node:path';
 import { FoyerError, toFailure } from '../../../shared/errors.ts';
 import type { Notices } from '../../notices.ts';
 import type { Browser, Log } from '../../ports.ts';
-import { product } from '../../product.ts';
-import { isLink } from '../command-line.ts';
+import { product } from '../../app/product.ts';
+import { isLink } from '../../app/command-line.ts';
 import { TabAllowance } from './tab-allowance.ts';
 
 const windowsMaxUrlLength = 2081;

@@ -1,4 +1,4 @@
-import { isLink, type CommandLine } from '../command-line.ts';
+import { isLink, type CommandLine } from '../../app/command-line.ts';
 
 /** A link source is the part of Electron's `app` that delivers deep links. */
 export interface LinkSource {

@@ -2,7 +2,7 @@ import { app } from 'electron';
 import { existsSync } from 'node:fs';
 import { FoyerError } from '../../../shared/errors.ts';
 import type { Log } from '../../ports.ts';
-import { product } from '../../product.ts';
+import { product } from '../../app/product.ts';
 import { currentLaunch } from '../process/launch.ts';
 import { handlerOwner, windowsArguments, type Launch } from './scheme-command.ts';
 import { claimOnLinux } from './scheme-linux.ts';

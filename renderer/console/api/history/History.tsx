@@ -1,0 +1,127 @@
+import { useEffect, useRef, useState, useSyncExternalStore, type KeyboardEvent, type ReactNode } from 'react';
+import type { HistoryEntry } from '../../../../shared/history.ts';
+import { Banner } from '../../../kit/parts/Banner.tsx';
+import { Icon } from '../../../kit/parts/Icon.tsx';
+import { Time } from '../../../kit/parts/Time.tsx';
+import type { RequestStore } from '../request-store.ts';
+import { statusTone } from '../response/format.ts';
+import { matching, showHistory } from './entries.ts';
+
+interface Props {
+  store: RequestStore;
+  onChoose: (request: HistoryEntry['request']) => void;
+}
+
+const isToday = (time: number): boolean => new Date(time).toDateString() === new Date().toDateString();
+
+function moveByArrow(event: KeyboardEvent): void {
+  if (event.key !== 'ArrowDown' && event.key !== 'ArrowUp') return;
+  event.preventDefault();
+  const row = event.currentTarget.closest('li');
+  const target = event.key === 'ArrowDown' ? row?.nextElementSibling : row?.previousElementSibling;
+  target?.querySelector('button')?.focus();
+}
+
+export function History({ store, onChoose }: Props): ReactNode {
+  const { accountId, history, historyError } = useSyncExternalStore(store.subscribe, store.get);
+  const [search, setSearch] = useState('');
+  const field = useRef<HTMLInputElement>(null);
+  useEffect(() => showHistory(store, window.foyer.listHistory({ accountId })), [store, accountId]);
+  const shown = matching(history ?? [], search);
+  // Only one row is in the tab order, and the arrow keys lead to the others.
+  const [focused, setFocused] = useState<string>();
+  const tabStop = (shown.find(({ id }) => id === focused) ?? shown[0])?.id;
+  const inRow = (id: string) => ({
+    tabIndex: id === tabStop ? 0 : -1,
+    onKeyDown: moveByArrow,
+    onFocus: () => setFocused(id),
+  });
+
+  function remove(entryId?: string): void {
+    field.current?.focus();
+    showHistory(store, window.foyer.removeFromHistory({ accountId, entryId }));
+  }
+
+  return (
+    <div className="history">
+      <div className="joined">
+        <input
+          ref={field}
+          type="search"
+          aria-label="Search the history"
+          placeholder="Search the history"
+          spellCheck={false}
+          value={search}
+          onChange={(event) => setSearch(event.target.value)}
+          onKeyDown={(event) => {
+            // Enter would otherwise send the request in the form.
+            if (event.key !== 'Enter' || event.ctrlKey || event.metaKey) return;
+            event.preventDefault();
+            if (shown[0] && !event.repeat) onChoose(shown[0].request);
+          }}
+        />
+        {history?.some(({ pinned }) => !pinned) && (
+          <button type="button" onClick={() => remove()}>
+            Clear unpinned
+          </button>
+        )}
+      </div>
+      {historyError && <Banner tone="warning">{historyError}</Banner>}
+      {history && shown.length === 0 && (
+        <p className="muted small">
+          {history.length > 0
+            ? 'No request matches.'
+            : 'The requests that you send are listed here until you sign out.'}
+        </p>
+      )}
+      {shown.length > 0 && (
+        <ul className="card" aria-label="History">
+          {shown.map(({ id, request, status, time, pinned }) => (
+            <li key={id}>
+              <button
+                type="button"
+                {...inRow(id)}
+                className="quiet history-request"
+                onClick={() => onChoose(request)}
+              >
+                <strong className="mono">{request.method}</strong>{' '}
+                <span className="mono clipped">
+                  {request.url} {request.body.slice(0, 200)}
+                </span>{' '}
+                {status && <span className={`badge ${statusTone(status)}`}>{status}</span>}{' '}
+                <span className="muted small history-time">
+                  <Time at={time} withDate={!isToday(time)} />
+                </span>
+              </button>
+              <button
+                type="button"
+                {...inRow(id)}
+                className="quiet square"
+                aria-label={`Pin ${request.method} ${request.url}`}
+                title={pinned ? 'Unpin' : 'Pin'}
+                aria-pressed={pinned}
+                onClick={() =>
+                  showHistory(store, window.foyer.pinInHistory({ accountId, entryId: id, pinned: !pinned }))
+                }
+              >
+                <svg className="icon" viewBox="0 0 16 16" aria-hidden="true">
+                  <path d="M5.5 2h5l-.5 4.5 2.25 3h-8.5L6 6.5zM8 9.5V14" />
+                </svg>
+              </button>
+              <button
+                type="button"
+                {...inRow(id)}
+                className="quiet square"
+                aria-label={`Remove ${request.method} ${request.url}`}
+                title="Remove"
+                onClick={() => remove(id)}
+              >
+                <Icon name="close" />
+              </button>
+            </li>
+          ))}
+        </ul>
+      )}
+    </div>
+  );
+}

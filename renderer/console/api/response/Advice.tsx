@@ -1,0 +1,144 @@
+// Tells the person what to do next after a call that failed, or whose response asks for something.
+import type { ReactNode } from 'react';
+import type { Failure } from '../../../../shared/errors.ts';
+import type { Account, StepUp } from '../../../../shared/views.ts';
+import { Banner } from '../../../kit/parts/Banner.tsx';
+import { inFormWords } from '../../providers/settings.ts';
+import { signIn } from '../../shell/navigation.ts';
+import { send, type Call, type RequestStore, type Responded } from '../request-store.ts';
+import { absolute, isInside, meantAddress } from '../request/address.ts';
+import { retryTime, sizeText } from './format.ts';
+
+interface Props<Step = unknown> {
+  account: Account;
+  store: RequestStore;
+  call: Call & Step;
+}
+
+export function SendAgain({ store, call }: Omit<Props, 'account'>): ReactNode {
+  return (
+    <button
+      className={call.step === 'ready-again' ? 'primary' : undefined}
+      onClick={() => void send(store, call.action, call.draft, call.earlierPages)}
+    >
+      Send again
+    </button>
+  );
+}
+
+/** Offers the address that was probably meant, if there is one. */
+function correction({ account, store, call }: Props): ReactNode {
+  const url = meantAddress(call.draft.url, account.apis);
+  return (
+    url && (
+      <button className="wrapping" onClick={() => void send(store, call.action, { ...call.draft, url })}>
+        Send to {url}
+      </button>
+    )
+  );
+}
+
+function SignInToContinue({ account, call, stepUp }: Omit<Props, 'store'> & { stepUp: StepUp }): ReactNode {
+  const { id: accountId, providerId } = account;
+  const draft = { ...call.draft, kind: call.action.kind };
+  return (
+    <button
+      className="primary"
+      onClick={() => signIn({ providerId, accountId, ...stepUp }, { screen: 'api', accountId }, draft)}
+    >
+      Sign in to continue
+    </button>
+  );
+}
+
+/** Finds what the person must agree to, if the call's API has its own token and the provider refused that. */
+function missingConsent({ account, call }: Props): StepUp | undefined {
+  const url = absolute(call.draft.url, account.apis) ?? '';
+  const apis = account.apiDetails.filter((api) => isInside(url, [api.url]));
+  return apis.sort((a, b) => b.url.length - a.url.length)[0]?.problem?.consent;
+}
+
+export function FailureAdvice(props: Props<{ error: Failure }>): ReactNode {
+  const { account, store, call } = props;
+  const { code, message } = call.error;
+  const consent = account.status === 'active' && missingConsent(props);
+  let action: ReactNode;
+  if (['cancelled', 'offline', 'timeout', 'busy'].includes(code))
+    action = <SendAgain store={store} call={call} />;
+  else if (code === 'not_allowed') action = correction(props);
+  else if (consent) action = <SignInToContinue account={account} call={call} stepUp={consent} />;
+  else if (code === 'too_large' && call.action.kind === 'request' && call.draft.method === 'GET') {
+    action = (
+      <button onClick={() => void send(store, { kind: 'download' }, call.draft)}>Download to a file…</button>
+    );
+  }
+  return (
+    <Banner tone={code === 'cancelled' ? 'info' : 'error'} actions={action}>
+      {message === account.statusMessage
+        ? 'The call failed, for the reason given above.'
+        : inFormWords(message)}
+    </Banner>
+  );
+}
+
+function describeStepUp({ scopes, acrValues, maxAge }: StepUp): string {
+  const parts = [
+    scopes?.length ? `the ${scopes.length > 1 ? 'scopes' : 'scope'} ${scopes.join(' ')}` : '',
+    acrValues?.length ? `a stronger sign-in (${acrValues.join(' or ')})` : '',
+    maxAge === undefined ? '' : 'a more recent sign-in',
+  ];
+  return parts.filter(Boolean).join(' and ') || 'a new sign-in';
+}
+
+export function ResponseAdvice(props: Props<Responded>): ReactNode {
+  const { account, store, call } = props;
+  const { status, headers, stepUp, file, chunked } = call.response;
+  const retryAt = status >= 400 ? retryTime(headers['retry-after'], call.receivedAt) : undefined;
+  const corrected = status === 404 && correction(props);
+  const again = <SendAgain store={store} call={call} />;
+
+  return (
+    <>
+      {stepUp && (
+        <Banner
+          tone="warning"
+          title="The API asks for more"
+          actions={<SignInToContinue account={account} call={call} stepUp={stepUp} />}
+        >
+          This call needs {describeStepUp(stepUp)}. Your request is kept meanwhile.
+        </Banner>
+      )}
+      {retryAt !== undefined && (
+        <Banner tone="warning" actions={again}>
+          The API asks you to wait until{' '}
+          {new Date(retryAt).toLocaleString(undefined, {
+            dateStyle: retryAt - call.receivedAt > 3_600_000 ? 'medium' : undefined,
+            timeStyle: 'medium',
+          })}{' '}
+          before you try again.
+        </Banner>
+      )}
+      {corrected && (
+        <Banner tone="info" actions={corrected}>
+          The address repeats a part of the API’s base.
+        </Banner>
+      )}
+      {call.interrupted && call.interrupted.code !== 'cancelled' && (
+        <Banner tone="error" title="The stream broke off" actions={again}>
+          {call.interrupted.message}
+        </Banner>
+      )}
+      {file && call.action.kind === 'upload' && (
+        <Banner tone="success">
+          Uploaded <bdi>{file.name}</bdi> ({sizeText(file.bytes)}).
+        </Banner>
+      )}
+      {chunked && (
+        <Banner tone="warning" title="The file was sent in chunks">
+          It is too large to send with a Content-Length, and some servers then store an empty file. Check what
+          arrived, or send it in pieces.
+        </Banner>
+      )}
+    </>
+  );
+}

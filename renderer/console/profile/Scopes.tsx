@@ -1,0 +1,85 @@
+import { useState, type ReactNode, type SyntheticEvent } from 'react';
+import type { Account } from '../../../shared/views.ts';
+import { Field } from '../../kit/parts/Field.tsx';
+import { signIn } from '../shell/navigation.ts';
+
+export function Scopes({ account }: { account: Account }): ReactNode {
+  const { id: accountId, providerId, grantedScopes, missingScopes } = account;
+  const [typed, setTyped] = useState<string>();
+
+  function ask(event: SyntheticEvent): void {
+    event.preventDefault();
+    const scopes = typed?.split(/[\s,]+/).filter(Boolean);
+    signIn({ providerId, accountId, scopes }, { screen: 'profile', accountId });
+  }
+
+  return (
+    <section>
+      <div className="section-head">
+        <h2>Scopes</h2>
+        <button
+          className="link"
+          aria-expanded={typed !== undefined}
+          onClick={() => setTyped(typed === undefined ? missingScopes.join(' ') : undefined)}
+        >
+          Ask for more
+        </button>
+      </div>
+      <div className="card">
+        {typed !== undefined && (
+          <form className="ask" onSubmit={ask}>
+            <Field
+              label="Scopes to ask for"
+              hint="Separate them with spaces. You approve them in a new sign-in."
+            >
+              {(control) => (
+                <div className="joined">
+                  <input
+                    {...control}
+                    required
+                    className="mono"
+                    spellCheck={false}
+                    value={typed}
+                    onChange={(event) => setTyped(event.target.value)}
+                  />
+                  <button className="primary">Ask</button>
+                </div>
+              )}
+            </Field>
+          </form>
+        )}
+        <dl className="facts">
+          <div>
+            <dt>Granted</dt>
+            <dd>
+              {grantedScopes.length > 0 ? (
+                <Chips scopes={grantedScopes} />
+              ) : (
+                <span className="muted">The provider named none.</span>
+              )}
+            </dd>
+          </div>
+          {missingScopes.length > 0 && (
+            <div>
+              <dt>Not granted</dt>
+              <dd className="missing">
+                <Chips scopes={missingScopes} />
+                <p className="muted small">Calls that need these will be refused.</p>
+              </dd>
+            </div>
+          )}
+        </dl>
+      </div>
+    </section>
+  );
+}
+
+export function Chips({ scopes }: { scopes: string[] }): ReactNode {
+  return (
+    <ul className="chips mono">
+      {[...new Set(scopes)].map((scope) => (
+        <li key={scope}>{scope}</li>
+      ))}
+    </ul>
+  );
+}

@@ -1,0 +1,204 @@
+import { useEffect, useState, type ReactNode } from 'react';
+import type { Result } from '../../../shared/errors.ts';
+import type { Preset, ProviderEntry } from '../../../shared/setup.ts';
+import { Avatar } from '../../kit/parts/Avatar.tsx';
+import { Banner } from '../../kit/parts/Banner.tsx';
+import { Tabs } from '../../kit/parts/Tabs.tsx';
+import { useFoyer } from '../../kit/react.ts';
+import { navigate, signIn } from '../shell/navigation.ts';
+import { presetEntry } from './entry.ts';
+import { Page } from './Page.tsx';
+import { ProviderForm } from './ProviderForm.tsx';
+import { Registration } from './Registration.tsx';
+import { issuerLayout, presetLayout, withId, type Layout } from './settings.ts';
+
+const apiLayout: Layout = {
+  main: [
+    {
+      key: 'url',
+      label: 'API URL',
+      placeholder: 'https://api.acme.example/v1/',
+      hint: 'The API names its own sign-in server, and this app registers itself there.',
+    },
+    {
+      key: 'clientId',
+      label: 'Client ID',
+      optional: true,
+      hint: 'Only for a server that does not let apps register.',
+    },
+  ],
+  more: [],
+};
+
+async function add(entry: ProviderEntry): Promise<Result<unknown>> {
+  const result = await window.foyer.addProvider({ entry });
+  if (result.ok) {
+    const { providerId } = result.value;
+    navigate(
+      { screen: 'providers' },
+      {
+        tone: 'success',
+        text: 'The provider is added.',
+        action: { label: 'Sign in now', run: () => signIn({ providerId }, { screen: 'providers' }) },
+      },
+    );
+  }
+  return result;
+}
+
+async function addApi(entry: ProviderEntry): Promise<Result<unknown>> {
+  const { url = '', clientId } = entry as { url?: string; clientId?: string };
+  const result = await window.foyer.addApi({ url, clientId });
+  if (result.ok) {
+    navigate({ screen: 'providers' });
+    signIn(result.value, { screen: 'providers' });
+  }
+  return result;
+}
+
+/** The id is settled before the form, since the redirect URI that the user registers holds it. */
+function freeId(wanted: string, taken: string[]): string {
+  let id = wanted;
+  for (let count = 2; taken.includes(id); count++) id = `${wanted}-${count}`;
+  return id;
+}
+
+/** Without a name the provider would be called by its id, which says nothing here. */
+function addByIssuer(entry: ProviderEntry): Promise<Result<unknown>> {
+  const { issuer, endpoints } = entry as { issuer?: string; endpoints?: { token?: string } };
+  const name = URL.parse(issuer ?? endpoints?.token ?? '')?.hostname;
+  return add(name && !entry.name ? { ...entry, name } : entry);
+}
+
+interface Choice {
+  preset: Preset;
+  entry: ProviderEntry;
+}
+
+function PresetPage({ preset, entry, onBack }: Choice & { onBack: () => void }): ReactNode {
+  return (
+    <Page title={`Add ${preset.name}`} back={{ label: 'All presets', run: onBack }}>
+      {(preset.legacy || preset.caveat) && (
+        <Banner tone="warning" title={preset.legacy ? 'This provider uses a legacy flow' : undefined}>
+          {preset.caveat ?? 'Its token comes through the browser’s address bar, where it is easier to steal.'}
+        </Banner>
+      )}
+      <ProviderForm
+        entry={entry}
+        layout={withId(presetLayout(preset))}
+        header={(edited) => <Registration entry={edited} preset={preset} isNew />}
+        submitLabel="Add provider"
+        onSubmit={add}
+      />
+    </Page>
+  );
+}
+
+interface OfferProps {
+  typed: ProviderEntry;
+  presets: Preset[];
+  onAccept: (preset: Preset, entry: ProviderEntry) => void;
+}
+
+/** Offers the preset that the typed issuer belongs to, and carries the other typed values over to it. */
+function PresetOffer({ typed: { issuer, id, ...others }, presets, onAccept }: OfferProps): ReactNode {
+  const [found, setFound] = useState<ProviderEntry | null>(null);
+  useEffect(() => {
+    if (typeof issuer !== 'string') return undefined;
+    let current = true;
+    void window.foyer.suggestPreset({ issuer }).then((result) => {
+      if (current) setFound(result.ok ? result.value : null);
+    });
+    return () => void (current = false);
+  }, [issuer]);
+
+  // The offer stays until the next answer, or the fields under it would jump with each key.
+  const entry = typeof issuer === 'string' ? found : null;
+  const preset = presets.find((each) => each.id === entry?.preset);
+  // With a client ID in hand, the person has already registered the redirect URI that holds this id.
+  const kept = others.clientId ? { ...others, id } : others;
+  return (
+    <div className="offer" aria-live="polite">
+      {preset && (
+        <Banner
+          tone="info"
+          actions={
+            <button type="button" className="primary" onClick={() => onAccept(preset, { ...entry, ...kept })}>
+              Use the {preset.name} preset
+            </button>
+          }
+        >
+          This issuer belongs to {preset.name}. Its preset has the settings that it needs.
+        </Banner>
+      )}
+    </div>
+  );
+}
+
+interface Props {
+  presets: Preset[];
+  back: { label: string; run: () => void };
+}
+
+export function AddProvider({ presets, back }: Props): ReactNode {
+  const { providers, accounts } = useFoyer();
+  const [way, setWay] = useState<'preset' | 'issuer' | 'api'>('preset');
+  const [chosen, setChosen] = useState<Choice>();
+  // The accounts of a removed provider still refer to its id.
+  const takenIds = [...providers.map(({ id }) => id), ...accounts.map(({ providerId }) => providerId)];
+  const choose = (preset: Preset, entry?: ProviderEntry): void =>
+    setChosen({ preset, entry: { id: freeId(preset.id, takenIds), ...presetEntry(preset), ...entry } });
+
+  if (chosen) return <PresetPage {...chosen} onBack={() => setChosen(undefined)} />;
+  return (
+    <Page title="Add provider" back={back}>
+      <Tabs
+        label="How to add it"
+        tabs={[
+          { key: 'preset', label: 'From a preset' },
+          { key: 'issuer', label: 'By issuer' },
+          { key: 'api', label: 'By API URL' },
+        ]}
+        selected={way}
+        onSelect={setWay}
+      >
+        {way === 'preset' && (
+          <ul className="presets">
+            {presets.map((preset) => (
+              <li key={preset.id}>
+                <button onClick={() => choose(preset)}>
+                  <Avatar name={preset.name} shape="tile" />
+                  {preset.name}
+                  {preset.legacy && <span className="badge warning">Legacy</span>}
+                </button>
+              </li>
+            ))}
+          </ul>
+        )}
+        {way === 'issuer' && (
+          <ProviderForm
+            entry={{ id: freeId('provider', takenIds) }}
+            layout={withId(issuerLayout)}
+            header={(edited) => (
+              <>
+                <Registration entry={edited} isNew />
+                <PresetOffer typed={edited} presets={presets} onAccept={choose} />
+              </>
+            )}
+            submitLabel="Add provider"
+            onSubmit={addByIssuer}
+          />
+        )}
+        {way === 'api' && (
+          <ProviderForm
+            entry={{}}
+            layout={apiLayout}
+            submitLabel="Add and sign in"
+            onSubmit={addApi}
+            wholeEntry={false}
+          />
+        )}
+      </Tabs>
+    </Page>
+  );
+}

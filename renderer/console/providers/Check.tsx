@@ -1,0 +1,80 @@
+import { useEffect, useRef, useState, type ReactNode } from 'react';
+import type { Input } from '../../../shared/contract.ts';
+import type { Finding } from '../../../shared/setup.ts';
+import { Icon } from '../../kit/parts/Icon.tsx';
+import { withLabels, type Setting } from './entry.ts';
+import { allSettings, issuerLayout } from './settings.ts';
+
+type Findings = Finding[] | 'checking' | undefined;
+
+interface Check {
+  findings: Findings;
+  check: (subject: Input<'checkProvider'>) => void;
+  /** Clears the findings, and drops the result of a check that is under way. */
+  forget: () => void;
+}
+
+export function useCheck(): Check {
+  const [findings, setFindings] = useState<Findings>();
+  const newest = useRef(0);
+  return {
+    findings,
+    check(subject) {
+      if (findings === 'checking') return;
+      const mine = ++newest.current;
+      setFindings('checking');
+      void window.foyer.checkProvider(subject).then((result) => {
+        if (mine !== newest.current) return;
+        if (result.ok) setFindings(result.value);
+        else
+          setFindings([
+            { level: result.error.code === 'cancelled' ? 'warning' : 'error', message: result.error.message },
+          ]);
+      });
+    },
+    forget() {
+      newest.current++;
+      setFindings(undefined);
+    },
+  };
+}
+
+const levels = {
+  ok: { tone: 'success', word: 'Passed' },
+  warning: { tone: 'warning', word: 'Warning' },
+  error: { tone: 'error', word: 'Problem' },
+} as const;
+
+interface Props {
+  findings: Findings;
+  /** The messages name these settings by their labels. */
+  settings?: Setting[];
+}
+
+export function FindingList({ findings, settings = allSettings(issuerLayout) }: Props): ReactNode {
+  const list = useRef<HTMLDivElement>(null);
+  useEffect(() => {
+    if (findings) list.current?.scrollIntoView({ block: 'nearest' });
+  }, [findings]);
+  return (
+    <div ref={list} className="findings" role="status">
+      {findings === 'checking' && (
+        <p className="actions muted">
+          <span className="spinner" />
+          Checking…
+        </p>
+      )}
+      {Array.isArray(findings) && (
+        <ul>
+          {findings.map(({ level, message }, index) => (
+            <li key={index} className={levels[level].tone}>
+              <Icon name={levels[level].tone} />
+              <span className="unseen">{levels[level].word}: </span>
+              <span>{withLabels(message, settings)}</span>
+            </li>
+          ))}
+        </ul>
+      )}
+    </div>
+  );
+}

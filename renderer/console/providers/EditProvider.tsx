@@ -1,0 +1,52 @@
+import { useEffect, useState, type ReactNode } from 'react';
+import type { Result } from '../../../shared/errors.ts';
+import type { Preset, ProviderEntry } from '../../../shared/setup.ts';
+import type { Provider } from '../../../shared/views.ts';
+import { Banner } from '../../kit/parts/Banner.tsx';
+import { navigate } from '../shell/navigation.ts';
+import { Page } from './Page.tsx';
+import { ProviderForm } from './ProviderForm.tsx';
+import { Registration } from './Registration.tsx';
+import { issuerLayout, presetLayout } from './settings.ts';
+
+export function EditProvider({ provider, presets }: { provider: Provider; presets: Preset[] }): ReactNode {
+  const providerId = provider.id;
+  const [loaded, setLoaded] = useState<Result<ProviderEntry>>();
+  useEffect(() => {
+    void window.foyer.getProvider({ providerId }).then(setLoaded);
+  }, [providerId]);
+
+  async function save(entry: ProviderEntry): Promise<Result<unknown>> {
+    const result = await window.foyer.updateProvider({ providerId, entry });
+    if (result.ok) {
+      navigate(
+        { screen: 'providers' },
+        { tone: 'success', text: 'Saved. An account keeps its earlier settings until it signs in again.' },
+      );
+    }
+    return result;
+  }
+
+  const preset = presets.find(({ id }) => id === provider.preset);
+  return (
+    <Page
+      title={
+        <>
+          Edit <bdi>{provider.name}</bdi>
+        </>
+      }
+      back={{ label: 'All providers', run: () => navigate({ screen: 'providers' }) }}
+    >
+      {loaded?.ok === false && <Banner tone="error">{loaded.error.message}</Banner>}
+      {loaded?.ok && (
+        <ProviderForm
+          entry={loaded.value}
+          layout={preset ? presetLayout(preset) : issuerLayout}
+          header={(entry) => <Registration entry={{ ...entry, id: providerId }} preset={preset} />}
+          submitLabel="Save"
+          onSubmit={save}
+        />
+      )}
+    </Page>
+  );
+}

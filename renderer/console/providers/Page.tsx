@@ -1,0 +1,30 @@
+import type { ReactNode } from 'react';
+import { Icon } from '../../kit/parts/Icon.tsx';
+import { Title } from '../../kit/parts/Title.tsx';
+
+interface Props {
+  title: ReactNode;
+  back?: { label: string; run: () => void };
+  action?: ReactNode;
+  children: ReactNode;
+}
+
+export function Page({ title, back, action, children }: Props): ReactNode {
+  return (
+    <div className="page">
+      <header className="page-head">
+        {back && (
+          <div className="back">
+            <button className="link" onClick={back.run}>
+              <Icon name="back" />
+              {back.label}
+            </button>
+          </div>
+        )}
+        <Title>{title}</Title>
+        {action}
+      </header>
+      {children}
+    </div>
+  );
+}

@@ -1,0 +1,108 @@
+import type { ReactNode } from 'react';
+import type { Provider, State } from '../../../shared/views.ts';
+import { report } from '../../kit/messages.ts';
+import { Avatar } from '../../kit/parts/Avatar.tsx';
+import { Icon } from '../../kit/parts/Icon.tsx';
+import { grantNames, isLegacy } from '../../kit/parts/names.ts';
+import { navigate, signIn } from '../shell/navigation.ts';
+import { FindingList, useCheck } from './Check.tsx';
+import { Page } from './Page.tsx';
+import { RedirectUri } from './RedirectUri.tsx';
+
+function Row({ provider }: { provider: Provider }): ReactNode {
+  const { id: providerId, name, grant, editable, redirectUri, redirectRelay, usesSecret, caveat } = provider;
+  const { findings, check } = useCheck();
+  return (
+    <li>
+      <Avatar name={name} shape="tile" />
+      <div className="row-text">
+        <bdi className="row-name">{name}</bdi>
+        <span className="muted small">
+          {grantNames[grant]}
+          {!editable && ' · built in'} {isLegacy(grant) && <span className="badge warning">Legacy</span>}
+        </span>
+      </div>
+      <div className="actions">
+        <button
+          aria-label={`Sign in to ${name}`}
+          onClick={() => signIn({ providerId }, { screen: 'providers' })}
+        >
+          Sign in
+        </button>
+        <button aria-label={`Check ${name}`} onClick={() => check({ providerId })}>
+          Check
+        </button>
+        {usesSecret && (
+          <button
+            aria-label={`Replace secret of ${name}`}
+            onClick={() =>
+              void report(window.foyer.setClientSecret({ providerId }), () => 'The new secret is stored.')
+            }
+          >
+            Replace secret
+          </button>
+        )}
+        {redirectRelay && (
+          <button
+            aria-label={`Save relay page of ${name}`}
+            onClick={() =>
+              void report(
+                window.foyer.saveRelayPage({ providerId }),
+                (file) => `Saved as ${file.name}. Publish it at ${redirectUri}.`,
+              )
+            }
+          >
+            Save relay page
+          </button>
+        )}
+        {editable && (
+          <>
+            <button
+              aria-label={`Edit ${name}`}
+              onClick={() => navigate({ screen: 'edit-provider', providerId })}
+            >
+              Edit
+            </button>
+            <button
+              aria-label={`Remove ${name}`}
+              onClick={() =>
+                void report(window.foyer.removeProvider({ providerId }), () => `${name} is removed.`)
+              }
+            >
+              Remove
+            </button>
+          </>
+        )}
+      </div>
+      {redirectUri && <RedirectUri uri={redirectUri} />}
+      {caveat && <p className="row-note muted small">{caveat}</p>}
+      <FindingList findings={findings} />
+    </li>
+  );
+}
+
+export function ProviderList({ state }: { state: State }): ReactNode {
+  const add = (
+    <button className="primary" onClick={() => navigate({ screen: 'add-provider' })}>
+      <Icon name="plus" />
+      Add provider
+    </button>
+  );
+  const back =
+    state.accounts.length === 0
+      ? { label: 'Back to sign-in', run: () => navigate({ screen: 'home' }) }
+      : undefined;
+  return (
+    <Page title="Providers" back={back} action={add}>
+      {state.providers.length === 0 ? (
+        <p className="muted">There is no provider yet. Add the service that you sign in with.</p>
+      ) : (
+        <ul className="card rows providers">
+          {state.providers.map((provider) => (
+            <Row key={provider.id} provider={provider} />
+          ))}
+        </ul>
+      )}
+    </Page>
+  );
+}

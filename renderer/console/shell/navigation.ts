@@ -1,0 +1,33 @@
+import type { Input } from '../../../shared/contract.ts';
+import { showMessage, type Message } from '../../kit/messages.ts';
+import { createStore } from '../../kit/parts/store.ts';
+import { newOutcome, signIn as startSignIn } from '../../kit/session.ts';
+import { currentState, watch } from '../../kit/state.ts';
+import { routeAfter, toReturnTo, type Route } from './route.ts';
+
+interface Navigation {
+  route: Route;
+  /** This is true when the user has gone to another screen while a sign-in is pending. */
+  leftSignIn: boolean;
+}
+
+export const navigation = createStore<Navigation>({ route: { screen: 'home' }, leftSignIn: false });
+
+export function navigate(route: Route, message?: Message): void {
+  navigation.update({ route, leftSignIn: Boolean(currentState().pending) });
+  showMessage(message);
+}
+
+/** Starts a sign-in that leads back to `from`, even if the app closes meanwhile. */
+export function signIn(request: Input<'signIn'>, from: Route, draft?: unknown): void {
+  void startSignIn({ ...request, returnTo: toReturnTo(from, draft) });
+}
+
+watch((state, previous) => {
+  const { route, leftSignIn } = navigation.get();
+  const outcome = newOutcome(state, previous);
+  if (outcome && (outcome.ok || !leftSignIn)) navigation.update({ route: routeAfter(outcome) ?? route });
+  // A sign-in that replaces another one shows only in the outcome of the one that it replaced.
+  const replaced = state.lastSignIn?.id !== previous.lastSignIn?.id;
+  if (state.pending && (!previous.pending || replaced)) navigation.update({ leftSignIn: false });
+});
