@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { FoyerError } from '../../shared/errors.ts';
 import { importClientKey } from '../oauth/client-auth.ts';
-import type { Connection } from '../oauth/connection.ts';
+import type { ClientConfiguration } from '../oauth/client.ts';
 import type { Prompt, Vault } from '../ports.ts';
 import { recordsOf, type SecretRecord } from './records.ts';
 import type { AccountStore } from './store.ts';
@@ -9,7 +9,7 @@ import type { AccountStore } from './store.ts';
 /** A secret goes only to the token endpoint that it was given for. */
 export type SecretBinding = Pick<SecretRecord, 'providerId' | 'clientId' | 'tokenEndpoint'>;
 
-function bindingOf({ settings, server }: Connection): SecretBinding {
+function bindingOf({ settings, server }: ClientConfiguration): SecretBinding {
   const tokenEndpoint = server.endpoints.token ?? server.endpoints.introspection ?? '';
   return { providerId: settings.id, clientId: settings.clientId, tokenEndpoint };
 }
@@ -31,21 +31,21 @@ export class ClientSecrets {
   }
 
   /** Takes the secret from the providers file, else from the vault. */
-  stored(connection: Connection): string | undefined {
-    const binding = bindingOf(connection);
+  stored(configuration: ClientConfiguration): string | undefined {
+    const binding = bindingOf(configuration);
     const stored = recordsOf(this.#vault, 'secret').find((record) => sameBinding(record, binding));
-    return connection.settings.clientSecret ?? stored?.secret;
+    return configuration.settings.clientSecret ?? stored?.secret;
   }
 
   /** Asks the person for a secret that is needed and not stored. */
-  async find(connection: Connection, signal: AbortSignal): Promise<string | undefined> {
-    if (connection.settings.clientAuth === 'none') return undefined;
-    return this.stored(connection) ?? this.ask(connection, signal);
+  async find(configuration: ClientConfiguration, signal: AbortSignal): Promise<string | undefined> {
+    if (configuration.settings.clientAuth === 'none') return undefined;
+    return this.stored(configuration) ?? this.ask(configuration, signal);
   }
 
-  async ask(connection: Connection, signal?: AbortSignal): Promise<string> {
-    const { name, clientAuth, clientId } = connection.settings;
-    const binding = bindingOf(connection);
+  async ask(configuration: ClientConfiguration, signal?: AbortSignal): Promise<string> {
+    const { name, clientAuth, clientId } = configuration.settings;
+    const binding = bindingOf(configuration);
     const isKey = clientAuth === 'private_key_jwt';
     const what = isKey ? 'private key' : 'client secret';
     const use = isKey ? 'signs requests to' : 'is sent to';

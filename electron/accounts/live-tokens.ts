@@ -1,5 +1,5 @@
 import { redactClaims, type Person } from '../oauth/claims.ts';
-import type { Tokens } from '../oauth/connection.ts';
+import type { Tokens } from '../oauth/client.ts';
 import type { AccountRecord, LiveToken } from './records.ts';
 
 /** An API may allow for clock skew, and take a token for this long after its expiry. */

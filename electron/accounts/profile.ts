@@ -9,7 +9,7 @@ import {
   type Claims,
   type Person,
 } from '../oauth/claims.ts';
-import { secretsOf } from '../oauth/connection.ts';
+import { secretsOf } from '../oauth/client.ts';
 import { invalidResponse, isOAuthError, redact } from '../oauth/errors.ts';
 import { fetchClaims, profileEndpoint } from '../oauth/profile.ts';
 import type { AccountRecord } from './records.ts';

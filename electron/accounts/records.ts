@@ -3,7 +3,7 @@
 import type { Input } from '../../shared/contract.ts';
 import type { AuthorizationRequest, GrantRequest } from '../oauth/authorization.ts';
 import type { Claims, Person } from '../oauth/claims.ts';
-import type { Client, Connection, TokenResponse, Tokens } from '../oauth/connection.ts';
+import type { Client, ClientConfiguration, TokenResponse, Tokens } from '../oauth/client.ts';
 import type { Vault } from '../ports.ts';
 
 export interface LiveToken {
@@ -16,7 +16,7 @@ export interface LiveToken {
 export interface AccountRecord {
   kind: 'account';
   id: string;
-  connection: Connection;
+  connection: ClientConfiguration;
   tokens: Tokens;
   /** Holds, by the API's URL, the tokens that were obtained for one API alone. */
   apiTokens?: Record<string, { tokens: Tokens; scopes: string[] }>;
@@ -51,14 +51,14 @@ export type AttemptRecord = AttemptProgress & {
   kind: 'attempt';
   id: string;
   input: Input<'signIn'>;
-  connection: Connection;
+  connection: ClientConfiguration;
 };
 
 /** Tokens of a signed-out account that the provider has yet to be told about. */
 export interface RevocationRecord {
   kind: 'revocation';
   id: string;
-  connection: Connection;
+  connection: ClientConfiguration;
   tokens: Tokens;
   apiTokens?: AccountRecord['apiTokens'];
   earlierTokens?: LiveToken[];
@@ -99,11 +99,19 @@ export function canRefresh({ tokens, connection, rejected }: AccountRecord): boo
   return !rejected && (tokens.refresh !== undefined || connection.settings.grant === 'client_credentials');
 }
 
-export function clientFor(connection: Connection, { send, clock }: Pick<Client, 'send' | 'clock'>): Client {
+export function clientFor(
+  connection: ClientConfiguration,
+  { send, clock }: Pick<Client, 'send' | 'clock'>,
+): Client {
   return { ...connection, send, clock, nonces: new Map() };
 }
 
 /** Gives the part of a client that is stored. */
-export function connectionOf({ settings, server, secret, dpopKey }: Connection): Connection {
+export function connectionOf({
+  settings,
+  server,
+  secret,
+  dpopKey,
+}: ClientConfiguration): ClientConfiguration {
   return { settings, server, secret, dpopKey };
 }

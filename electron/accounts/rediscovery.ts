@@ -1,4 +1,4 @@
-import type { Client } from '../oauth/connection.ts';
+import type { Client } from '../oauth/client.ts';
 import { discover } from '../providers/discovery.ts';
 import { traced } from '../trace.ts';
 import type { Endpoints, Server } from '../providers/settings.ts';

@@ -1,6 +1,6 @@
 import { toFailure, UnclearFailure, type Failure } from '../../shared/errors.ts';
 import type { StepUp } from '../../shared/views.ts';
-import type { Client, TokenResponse, Tokens } from '../oauth/connection.ts';
+import type { Client, TokenResponse, Tokens } from '../oauth/client.ts';
 import { isOAuthError, isPermanent, needsInteraction, OAuthError, redact } from '../oauth/errors.ts';
 import { unavailable } from '../oauth/http-status.ts';
 import { hasSameSubject } from '../oauth/id-token.ts';

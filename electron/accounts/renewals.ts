@@ -1,6 +1,6 @@
 import { FoyerError } from '../../shared/errors.ts';
 import type { ApiDetail } from '../../shared/views.ts';
-import type { Tokens } from '../oauth/connection.ts';
+import type { Tokens } from '../oauth/client.ts';
 import type { ApiToken } from '../providers/settings.ts';
 import { apiScopes, subjectOf } from './api-tokens.ts';
 import { canRefresh } from './records.ts';

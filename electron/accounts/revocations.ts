@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Notices } from '../notices.ts';
-import type { Client, Tokens } from '../oauth/connection.ts';
+import type { Client, Tokens } from '../oauth/client.ts';
 import { isOwnClient } from './api-tokens.ts';
 import { clientFor, recordsOf, type RevocationRecord } from './records.ts';
 import type { SessionDependencies } from './session.ts';

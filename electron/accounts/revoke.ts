@@ -1,5 +1,5 @@
 import { toFailure } from '../../shared/errors.ts';
-import type { Client, Tokens } from '../oauth/connection.ts';
+import type { Client, Tokens } from '../oauth/client.ts';
 import { revokeTokens as revokeAt } from '../oauth/revocation.ts';
 import { rediscover } from './rediscovery.ts';
 

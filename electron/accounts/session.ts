@@ -1,6 +1,6 @@
 import { FoyerError } from '../../shared/errors.ts';
 import type { Account } from '../../shared/views.ts';
-import { secretsOf, type Client, type Tokens } from '../oauth/connection.ts';
+import { secretsOf, type Client, type Tokens } from '../oauth/client.ts';
 import { apiHeaders, bearerPlacement, noteNonce, presentToken } from '../oauth/token-use.ts';
 import type { Clock, Log, Send, Vault } from '../ports.ts';
 import { isLocal } from '../providers/address.ts';

@@ -1,4 +1,4 @@
-import type { Tokens } from '../oauth/connection.ts';
+import type { Tokens } from '../oauth/client.ts';
 import type { Clock } from '../ports.ts';
 
 const marginMilliseconds = 30_000;

@@ -2,7 +2,7 @@ import { randomInt } from 'node:crypto';
 import * as oauth from 'oauth4webapi';
 import { FoyerError } from '../../shared/errors.ts';
 import { checkAddress, isLocal } from '../providers/address.ts';
-import type { Client, Connection } from './connection.ts';
+import type { Client, ClientConfiguration } from './client.ts';
 import { dpopThumbprint } from './dpop.ts';
 import { callEndpoint } from './endpoint.ts';
 import { asText } from './json.ts';
@@ -55,19 +55,19 @@ export function authorizationRequest(
   };
 }
 
-export function resourceParameters({ settings }: Connection): [string, string][] {
+export function resourceParameters({ settings }: ClientConfiguration): [string, string][] {
   return (settings.resource ?? []).map((resource) => ['resource', resource]);
 }
 
 /** Builds the parameters that the browser, device and client-credentials requests share. */
 export function authorizationParameters(
-  connection: Connection,
+  configuration: ClientConfiguration,
   options: AuthorizationOptions,
 ): URLSearchParams {
-  const { settings } = connection;
+  const { settings } = configuration;
   const parameters = new URLSearchParams([
     ...Object.entries(settings.params ?? {}),
-    ...resourceParameters(connection),
+    ...resourceParameters(configuration),
   ]);
   const values = {
     scope: joinScopes(settings, options.scopes),
@@ -81,11 +81,14 @@ export function authorizationParameters(
 }
 
 /** Adds what the tokens for the other APIs will need, so that the person consents once. */
-export function consentParameters(connection: Connection, options: AuthorizationOptions): URLSearchParams {
-  const { settings } = connection;
+export function consentParameters(
+  configuration: ClientConfiguration,
+  options: AuthorizationOptions,
+): URLSearchParams {
+  const { settings } = configuration;
   // `.default` stands for whatever the client is registered for, and is refused beside any other scope.
   const scopes = [...options.scopes, ...apiScopes(settings).filter((scope) => !scope.endsWith('/.default'))];
-  const parameters = authorizationParameters(connection, { ...options, scopes: [...new Set(scopes)] });
+  const parameters = authorizationParameters(configuration, { ...options, scopes: [...new Set(scopes)] });
   for (const resource of refreshedApiTokens(settings).flatMap((token) => token.resource ?? [])) {
     if (!parameters.has('resource', resource)) parameters.append('resource', resource);
   }
@@ -123,12 +126,12 @@ export async function requestParameters(
 }
 
 /** An ID token is ignored unless there are an issuer and keys to verify it with. */
-export function expectsIdToken({ server }: Connection, { scopes }: AuthorizationOptions): boolean {
+export function expectsIdToken({ server }: ClientConfiguration, { scopes }: AuthorizationOptions): boolean {
   return scopes.includes('openid') && server.issuer !== undefined && server.endpoints.jwks !== undefined;
 }
 
 export function requireEndpoint(
-  { settings, server }: Connection,
+  { settings, server }: ClientConfiguration,
   name: 'authorization' | 'token' | 'device' | 'pushedAuthorization' | 'jwks',
 ): string {
   const address = server.endpoints[name];
@@ -149,7 +152,7 @@ async function pushRequest(client: Client, parameters: URLSearchParams): Promise
   const requestUri = asText(fields.request_uri);
   if (!requestUri)
     throw invalidResponse(client.settings.name, 'it has no "request_uri"', {
-      cure: `Check endpoints.pushedAuthorization for "${client.settings.id}", or turn "par" off.`,
+      advice: `Check endpoints.pushedAuthorization for "${client.settings.id}", or turn "par" off.`,
     });
   return new URLSearchParams({ client_id: client.settings.clientId, request_uri: requestUri });
 }

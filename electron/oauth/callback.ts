@@ -1,7 +1,7 @@
 import { createHmac, timingSafeEqual } from 'node:crypto';
 import * as oauth from 'oauth4webapi';
 import type { AuthorizationRequest } from './authorization.ts';
-import type { Client } from './connection.ts';
+import type { Client } from './client.ts';
 import { checked, parties } from './endpoint.ts';
 import { isTenantIssuer } from './id-token.ts';
 import { findErrorResponse, toOAuthError } from './error-response.ts';
@@ -38,8 +38,8 @@ export async function checkCallback(
   parameters: URLSearchParams,
 ): Promise<CheckedCallback> {
   const { settings, server } = client;
-  const invalid = (check: string, cure?: string, found?: string) =>
-    invalidResponse(settings.name, check, { cure, found });
+  const invalid = (check: string, advice?: string, found?: string) =>
+    invalidResponse(settings.name, check, { advice, found });
   const fields = Object.fromEntries(parameters);
   if (Object.keys(fields).length !== parameters.size) throw invalid('it repeats a parameter');
 
@@ -47,8 +47,8 @@ export async function checkCallback(
   const { iss } = fields;
   if (iss !== undefined && !isOwnIssuer(client, iss)) {
     const expected = server.issuer ?? 'the origin of its endpoints';
-    const cure = `It may come from another server. If that is the right one, correct "issuer" for "${settings.id}".`;
-    throw invalid(`its "iss" is not ${expected}`, cure, iss);
+    const advice = `It may come from another server. If that is the right one, correct "issuer" for "${settings.id}".`;
+    throw invalid(`its "iss" is not ${expected}`, advice, iss);
   }
   // An ID token names the issuer itself, so servers leave `iss` out beside one.
   const implicitIdToken = settings.grant !== 'code' && fields.id_token !== undefined;

@@ -1,5 +1,5 @@
 import type { ProfileMapping } from '../providers/settings.ts';
-import type { Connection } from './connection.ts';
+import type { ClientConfiguration } from './client.ts';
 import { asFlag, asText, valueAt } from './json.ts';
 import { hidden, redact } from './errors.ts';
 
@@ -121,7 +121,7 @@ export function describePerson(claims: Claims, mapping: ProfileMapping = {}): Pe
 
 /** Gives an account's `identity`. `claims` are those of the verified ID token, if there is one. */
 export function identityOf(
-  { settings, server }: Connection,
+  { settings, server }: ClientConfiguration,
   personId?: string,
   claims?: Claims,
 ): string | undefined {

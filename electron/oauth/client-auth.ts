@@ -2,7 +2,7 @@ import { createPrivateKey, type JsonWebKey, type KeyObject } from 'node:crypto';
 import { importJWK } from 'jose';
 import * as oauth from 'oauth4webapi';
 import { FoyerError } from '../../shared/errors.ts';
-import type { Connection } from './connection.ts';
+import type { ClientConfiguration } from './client.ts';
 
 const curves = new Map([
   ['prime256v1', 'ES256'],
@@ -38,18 +38,19 @@ export async function importClientKey(text: string): Promise<oauth.PrivateKey> {
  * Builds the Basic header (RFC 6749 §2.3.1). oauth4webapi's own also escapes `-`, `_` and `.`, which
  * servers that skip the decoding then refuse. Both kinds of server accept this form.
  */
-export function basicCredentials({ settings, secret = '' }: Connection): string {
+export function basicCredentials({ settings, secret = '' }: ClientConfiguration): string {
   return `Basic ${btoa(`${encodeURIComponent(settings.clientId)}:${encodeURIComponent(secret)}`)}`;
 }
 
-export async function clientAuthentication(connection: Connection): Promise<oauth.ClientAuth> {
-  const { settings, secret } = connection;
+export async function clientAuthentication(configuration: ClientConfiguration): Promise<oauth.ClientAuth> {
+  const { settings, secret } = configuration;
   if (settings.clientAuth === 'none' || secret === undefined) return oauth.None();
   switch (settings.clientAuth) {
     case 'client_secret_post':
       return oauth.ClientSecretPost(secret);
     case 'client_secret_basic':
-      return (_server, _client, _body, headers) => headers.set('authorization', basicCredentials(connection));
+      return (_server, _client, _body, headers) =>
+        headers.set('authorization', basicCredentials(configuration));
     case 'private_key_jwt': {
       const { key, kid } = await importClientKey(secret);
       return oauth.PrivateKeyJwt({ key, kid: settings.keyId ?? kid });

@@ -2,7 +2,7 @@ import * as oauth from 'oauth4webapi';
 import { FoyerError } from '../../shared/errors.ts';
 import { checkAddress, isLocal } from '../providers/address.ts';
 import { requireEndpoint, consentParameters, type AuthorizationOptions } from './authorization.ts';
-import type { Client, TokenResponse } from './connection.ts';
+import type { Client, TokenResponse } from './client.ts';
 import { callEndpoint, checked, parties } from './endpoint.ts';
 import { ownTokenParameters, requestTokens } from './grants.ts';
 import { asSeconds, asText } from './json.ts';
@@ -49,8 +49,8 @@ export async function requestDeviceCode(
     (name) => !normalized[name],
   );
   if (missing) {
-    const cure = `Check that endpoints.device for "${settings.id}" is the device authorization endpoint of RFC 8628.`;
-    throw invalidResponse(settings.name, `it has no "${missing}"`, { cure });
+    const advice = `Check that endpoints.device for "${settings.id}" is the device authorization endpoint of RFC 8628.`;
+    throw invalidResponse(settings.name, `it has no "${missing}"`, { advice });
   }
   const response = await checked(client, () =>
     oauth.processDeviceAuthorizationResponse(...parties(client), Response.json(normalized)),

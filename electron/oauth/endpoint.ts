@@ -1,14 +1,14 @@
 import * as oauth from 'oauth4webapi';
 import { UnclearFailure } from '../../shared/errors.ts';
 import type { TraceLabel } from '../ports.ts';
-import { exchange, type ProtocolResponse } from '../providers/exchange.ts';
+import { protocolRequest, type ProtocolResponse } from '../providers/request.ts';
 import { errorCodes } from '../trace.ts';
 import { clientAuthentication } from './client-auth.ts';
-import type { Client, Connection, Tokens } from './connection.ts';
+import type { Client, ClientConfiguration, Tokens } from './client.ts';
 import { dpopProof } from './dpop.ts';
 import {
-  clientCure,
-  cureByDescription,
+  clientAdvice,
+  adviceByDescription,
   explanationIn,
   findErrorResponse,
   quote,
@@ -43,7 +43,10 @@ const setUpErrors = [
 ];
 
 /** Describes the authorization server and the client in oauth4webapi's types. */
-export function parties({ server, settings }: Connection): [oauth.AuthorizationServer, oauth.Client] {
+export function parties({
+  server,
+  settings,
+}: ClientConfiguration): [oauth.AuthorizationServer, oauth.Client] {
   const { endpoints } = server;
   return [
     {
@@ -83,7 +86,7 @@ interface Purpose {
   proven: boolean;
 }
 
-function purposeOf({ server }: Connection, url: string, body: URLSearchParams): Purpose {
+function purposeOf({ server }: ClientConfiguration, url: string, body: URLSearchParams): Purpose {
   const token = (step: Step, traceStep: string, proven: boolean): Purpose => ({
     endpoint: 'token',
     step,
@@ -136,14 +139,14 @@ function readResponse(
     explanationIn(fields) ??
     (response.json === undefined && !response.text.includes('<') ? response.text : '');
   const said = explanation.trim() && ` (${sanitizeProviderText(explanation, secrets)})`;
-  const cure =
-    cureByDescription(settings, step, explanation) ??
+  const advice =
+    adviceByDescription(settings, step, explanation) ??
     ([401, 403].includes(status)
-      ? clientCure(settings)
+      ? clientAdvice(settings)
       : `Check endpoints.${endpoint} and "tokenRequestFormat" for "${settings.id}" against the provider's documents.`);
   throw new OAuthError(
     'provider_error',
-    `${settings.name} refused the request with status ${status}${said}. ${cure}`,
+    `${settings.name} refused the request with status ${status}${said}. ${advice}`,
     'unknown',
   );
 }
@@ -173,7 +176,7 @@ async function post<T>(
     headers.dpop = await dpopProof(dpopKey, { method: 'POST', url, now: client.clock.now(), nonce });
   }
   const body = Buffer.from(asJson ? JSON.stringify(Object.fromEntries(init.body)) : init.body.toString());
-  const response = await exchange(client.send, {
+  const response = await protocolRequest(client.send, {
     url: url.href,
     method: 'POST',
     headers,
@@ -248,7 +251,7 @@ export function callEndpoint(
 }
 
 /** Runs a step of oauth4webapi, and drops its errors' causes, which hold whole responses with tokens. */
-export async function checked<T>({ settings }: Connection, step: () => T | Promise<T>): Promise<T> {
+export async function checked<T>({ settings }: ClientConfiguration, step: () => T | Promise<T>): Promise<T> {
   try {
     return await step();
   } catch (error) {
@@ -270,7 +273,7 @@ export async function callWithToken(
   const send = async () => {
     const presented = await presentToken(client, tokens, method, url);
     const type: Record<string, string> = json ? { 'content-type': 'application/json' } : {};
-    return exchange(client.send, {
+    return protocolRequest(client.send, {
       url: presented.url,
       method,
       headers: { accept: 'application/json', ...apiHeaders(client), ...type, ...presented.headers },

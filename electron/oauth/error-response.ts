@@ -1,4 +1,4 @@
-// A message about an error response has three parts: what the provider said, the likely cause, and the cure.
+// A message about an error response has three parts: what the provider said, the likely cause, and the advice.
 import type { ErrorCode } from '../../shared/errors.ts';
 import type { ProviderSettings } from '../providers/settings.ts';
 import { errorCodes } from '../trace.ts';
@@ -74,7 +74,7 @@ export function quote({ error, description }: ErrorResponse, secrets: readonly s
   return sanitizeProviderText(description ? `${error}: ${description}` : error, secrets);
 }
 
-export function clientCure({ id, clientAuth }: ProviderSettings): string {
+export function clientAdvice({ id, clientAuth }: ProviderSettings): string {
   if (clientAuth === 'none') {
     return `The client ID may be wrong, or the client may be registered as one with a secret. Check "clientId" for "${id}", and make it a public (native) client at the provider or set "clientAuth".`;
   }
@@ -90,7 +90,7 @@ function grantName({ grant }: ProviderSettings, step: Step): string {
 }
 
 /** `invalid_request` and unknown errors stand for anything, so the description decides. */
-export function cureByDescription(
+export function adviceByDescription(
   settings: ProviderSettings,
   step: Step,
   description: string,
@@ -102,31 +102,31 @@ export function cureByDescription(
   if (/redirect.?ur[il]/i.test(description)) {
     return step === 'refresh'
       ? `Set "refreshWithRedirectUri": true for "${id}".`
-      : cureFor(settings, step, 'invalid_redirect_uri');
+      : adviceFor(settings, step, 'invalid_redirect_uri');
   }
   if (/single.page app|cross.origin/i.test(description)) {
     return 'The client is registered for a web page. Register its redirect URI for a native (desktop) app instead.';
   }
   if (/refresh.?token/i.test(description) && step === 'refresh')
-    return cureFor(settings, step, 'invalid_grant');
-  if (/client.?(secret|assertion|authentication)/i.test(description)) return clientCure(settings);
+    return adviceFor(settings, step, 'invalid_grant');
+  if (/client.?(secret|assertion|authentication)/i.test(description)) return clientAdvice(settings);
   if (/\bprompt\b/i.test(description)) {
     return `The provider does not take the "prompt" that was sent. Set "prompt", "chooseAccountPrompt" or "offlineConsent": false for "${id}".`;
   }
-  if (/\bdpop\b/i.test(description)) return cureFor(settings, step, 'invalid_dpop_proof');
+  if (/\bdpop\b/i.test(description)) return adviceFor(settings, step, 'invalid_dpop_proof');
   if (/pushed authori[sz]ation/i.test(description))
     return `The client must push its request. Set "par": true for "${id}".`;
   return undefined;
 }
 
-function cureFor(settings: ProviderSettings, step: Step, reason: string): string | undefined {
+function adviceFor(settings: ProviderSettings, step: Step, reason: string): string | undefined {
   const { id } = settings;
   const allowGrant = `Allow the ${grantName(settings, step)} grant for the client at the provider`;
   switch (reason) {
     case 'invalid_client':
-      return clientCure(settings);
+      return clientAdvice(settings);
     case 'access_denied':
-      return `The client was refused, and the person had no part in it. ${clientCure(settings)}`;
+      return `The client was refused, and the person had no part in it. ${clientAdvice(settings)}`;
     case 'unauthorized_client':
       return `The client may not sign in this way. ${allowGrant}, and check "clientId" for "${id}" and the secret if there is one.`;
     case 'unsupported_grant_type':
@@ -212,7 +212,7 @@ interface Context {
   /** These are removed from the provider's words. */
   secrets?: readonly string[];
   status?: number;
-  /** A cause that the HTTP response points to. It follows the cure. */
+  /** A cause that the HTTP response points to. It follows the advice. */
   hint?: string;
   /** The callback lacks the `iss` that would show that the provider wrote it. */
   unattributed?: boolean;
@@ -234,17 +234,17 @@ export function toOAuthError(
 
   // Only the browser and the device flow's poll can report what the person chose.
   if (reason === 'access_denied' && (step === 'callback' || (step === 'poll' && status !== 401))) {
-    const [code, cure] = setUpDenial(settings, description) ?? [];
-    if (code) return new OAuthError(code, `${name} refused the sign-in (${said}). ${cure}`, reason);
+    const [code, advice] = setUpDenial(settings, description) ?? [];
+    if (code) return new OAuthError(code, `${name} refused the sign-in (${said}). ${advice}`, reason);
     const message = `Access was not granted at ${name} (${said}). If you declined, sign in again to allow it. If you did not, a rule at the provider did: have your account assigned to the client, and check "scopes" and "params" for "${id}".`;
     return new OAuthError('access_denied', message, reason);
   }
-  const cure =
-    cureFor(settings, step, reason) ??
-    cureByDescription(settings, step, description) ??
-    (status === 401 && step !== 'profile' ? clientCure(settings) : undefined) ??
+  const advice =
+    adviceFor(settings, step, reason) ??
+    adviceByDescription(settings, step, description) ??
+    (status === 401 && step !== 'profile' ? clientAdvice(settings) : undefined) ??
     `A parameter may be missing or not allowed. Compare "scopes", "params" and "tokenParams" for "${id}" with the provider's documents.`;
   const code = reason === 'expired_token' && step === 'poll' ? 'timeout' : 'provider_error';
-  const advice = [cure, scopeHint(settings, step, reason), hint].filter(Boolean).join(' ');
-  return new OAuthError(code, `${name} refused the request (${said}). ${advice}`, reason);
+  const steps = [advice, scopeHint(settings, step, reason), hint].filter(Boolean).join(' ');
+  return new OAuthError(code, `${name} refused the request (${said}). ${steps}`, reason);
 }

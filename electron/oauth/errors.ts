@@ -67,12 +67,12 @@ export function invalidResponse(
   check: string,
   {
     found,
-    cure = "Try again; if it repeats, check the provider's set-up.",
-  }: { found?: unknown; cure?: string } = {},
+    advice = "Try again; if it repeats, check the provider's set-up.",
+  }: { found?: unknown; advice?: string } = {},
 ): FoyerError {
   const text = typeof found === 'string' ? found : JSON.stringify(found);
   const quoted = found === undefined ? '' : ` (it is ${sanitizeProviderText(text)})`;
-  return new FailedCheck(`${provider}'s response was not accepted: ${check}${quoted}. ${cure}`, check);
+  return new FailedCheck(`${provider}'s response was not accepted: ${check}${quoted}. ${advice}`, check);
 }
 
 /** Describes a failure for the trace, without any of the provider's own words. */

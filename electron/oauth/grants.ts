@@ -7,7 +7,7 @@ import {
   type AuthorizationOptions,
 } from './authorization.ts';
 import type { CheckedCallback } from './callback.ts';
-import type { Client, TokenResponse } from './connection.ts';
+import type { Client, TokenResponse } from './client.ts';
 import { sendRequest } from './endpoint.ts';
 import { invalidResponse } from './errors.ts';
 import { apiScopes, joinScopes } from './scopes.ts';
@@ -45,7 +45,7 @@ export function ownTokenParameters(client: Client, { scopes }: AuthorizationOpti
   return parameters;
 }
 
-export async function exchangeCode(
+export async function authorizationCodeGrant(
   client: Client,
   request: AuthorizationRequest,
   { validated }: CheckedCallback,
@@ -54,7 +54,7 @@ export async function exchangeCode(
   const { id, name } = client.settings;
   if (!validated.get('code')) {
     throw invalidResponse(name, 'the callback has neither a "code" nor an "error"', {
-      cure: `Check that the client is registered for the authorization code grant, and "responseMode" for "${id}".`,
+      advice: `Check that the client is registered for the authorization code grant, and "responseMode" for "${id}".`,
     });
   }
   const additionalParameters = [

@@ -1,8 +1,8 @@
 // These functions judge a response that is no OAuth error: is the provider down, or is the set-up wrong?
 import { FoyerError } from '../../shared/errors.ts';
-import type { ProtocolResponse } from '../providers/exchange.ts';
+import type { ProtocolResponse } from '../providers/request.ts';
 import type { Endpoints } from '../providers/settings.ts';
-import type { Connection } from './connection.ts';
+import type { ClientConfiguration } from './client.ts';
 import { OAuthError, sanitizeProviderText } from './errors.ts';
 
 export type EndpointName = keyof Endpoints;
@@ -26,7 +26,7 @@ function outageCause(status: number): string {
 }
 
 /** Makes the error for an outage, a rate limit or a captive portal, none of which ends a session. */
-export function unavailable({ settings }: Connection, status: number, said?: string): FoyerError {
+export function unavailable({ settings }: ClientConfiguration, status: number, said?: string): FoyerError {
   const detail = said ? `status ${status}, ${said}` : `status ${status}`;
   return new FoyerError(
     'offline',
@@ -51,18 +51,18 @@ function wrongEndpointSign(response: ProtocolResponse, secrets: readonly string[
  * more likely comes from something on the way.
  */
 export function wrongEndpoint(
-  connection: Connection,
+  configuration: ClientConfiguration,
   endpoint: EndpointName,
   response: ProtocolResponse,
   { proven, secrets = [] }: { proven: boolean; secrets?: readonly string[] },
 ): FoyerError | undefined {
   const { status, json } = response;
-  const { id, name } = connection.settings;
+  const { id, name } = configuration.settings;
   const certain = [301, 308, 404, 405, 410, 501].includes(status);
   const likely =
     isRedirect(status) || (status === 403 && json === undefined) || (status !== 401 && isPage(response));
   if (!certain && !likely) return undefined;
-  if (!certain && proven) return unavailable(connection, status);
+  if (!certain && proven) return unavailable(configuration, status);
 
   const method =
     endpoint === 'profile' || endpoint === 'userinfo' ? ', or "profile.method" if it takes only POST' : '';

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { expectsIdToken, type AuthorizationOptions } from './authorization.ts';
-import type { Client, Connection } from './connection.ts';
+import type { Client, ClientConfiguration } from './client.ts';
 import { invalidResponse } from './errors.ts';
 import { asText, jwtPayload, type Fields } from './json.ts';
 import { fetchKeys, verifySignature, type SigningKeys } from './signature.ts';
@@ -10,10 +10,10 @@ import { fetchKeys, verifySignature, type SigningKeys } from './signature.ts';
 
 export type IdClaims = Fields & { iss: string; sub: string; exp: number; iat: number };
 
-/** A failed check: what it is, the cure, and the value that was found. */
+/** A failed check: what it is, the advice, and the value that was found. */
 interface Mismatch {
   check: string;
-  cure?: string;
+  advice?: string;
   found?: unknown;
 }
 
@@ -34,7 +34,7 @@ const issueLeewaySeconds = 300;
 const tenant = '{tenantid}';
 const guid = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
-export function isTenantIssuer({ settings, server }: Connection, iss: string): boolean {
+export function isTenantIssuer({ settings, server }: ClientConfiguration, iss: string): boolean {
   const [start = '', end] = (server.issuer ?? '').split(tenant);
   if (!settings.multiTenant || end === undefined) return false;
   return (
@@ -42,7 +42,7 @@ export function isTenantIssuer({ settings, server }: Connection, iss: string): b
   );
 }
 
-function issuersFor({ settings, server }: Connection, claims: Fields): string[] {
+function issuersFor({ settings, server }: ClientConfiguration, claims: Fields): string[] {
   const issuer = server.issuer ?? '';
   if (!settings.multiTenant || !issuer.includes(tenant)) return [issuer, ...(settings.issuerAliases ?? [])];
   return typeof claims.tid === 'string' && guid.test(claims.tid) ? [issuer.replace(tenant, claims.tid)] : [];
@@ -57,33 +57,33 @@ export async function prefetchKeys(
 }
 
 /** Checks whom a JWT is from and for (OpenID Connect Core §3.1.3.7, steps 2 to 5). */
-export function partyMismatch(connection: Connection, claims: Fields): Mismatch | undefined {
-  const { id, clientId } = connection.settings;
+export function partyMismatch(configuration: ClientConfiguration, claims: Fields): Mismatch | undefined {
+  const { id, clientId } = configuration.settings;
   const audiences = [claims.aud].flat().map(asText);
-  if (typeof claims.iss !== 'string' || !issuersFor(connection, claims).includes(claims.iss)) {
-    const cure = `If both name the same server, correct "issuer" for "${id}" or add that one to "issuerAliases".`;
-    return { check: `its issuer ("iss") is not ${connection.server.issuer}`, found: claims.iss, cure };
+  if (typeof claims.iss !== 'string' || !issuersFor(configuration, claims).includes(claims.iss)) {
+    const advice = `If both name the same server, correct "issuer" for "${id}" or add that one to "issuerAliases".`;
+    return { check: `its issuer ("iss") is not ${configuration.server.issuer}`, found: claims.iss, advice };
   }
   if (!audiences.includes(clientId)) {
-    const cure = `Check that "clientId" for "${id}" is spelled as the provider has it.`;
-    return { check: 'its audience ("aud") is not this client', found: claims.aud, cure };
+    const advice = `Check that "clientId" for "${id}" is spelled as the provider has it.`;
+    return { check: 'its audience ("aud") is not this client', found: claims.aud, advice };
   }
   const hasAzp = claims.azp != null && claims.azp !== '';
   if (hasAzp && asText(claims.azp) !== clientId) {
     return { check: 'it was issued to another client ("azp")', found: claims.azp };
   }
   if (audiences.length > 1 && !hasAzp) {
-    const cure = 'At the provider, add "azp" to the token or remove the other audiences.';
-    return { check: 'it has several audiences and no "azp" that names this client', cure };
+    const advice = 'At the provider, add "azp" to the token or remove the other audiences.';
+    return { check: 'it has several audiences and no "azp" that names this client', advice };
   }
   return asText(claims.sub)
     ? undefined
-    : { check: 'it has no "sub"', cure: 'Have the provider add that claim.' };
+    : { check: 'it has no "sub"', advice: 'Have the provider add that claim.' };
 }
 
 function timeMismatch({ exp, iat, nbf }: Fields, { receivedAt }: IdTokenExpectations): Mismatch | undefined {
   if (typeof exp !== 'number' || typeof iat !== 'number' || (nbf !== undefined && typeof nbf !== 'number')) {
-    return { check: 'it lacks a numeric "exp" or "iat"', cure: 'Have the provider send both as numbers.' };
+    return { check: 'it lacks a numeric "exp" or "iat"', advice: 'Have the provider send both as numbers.' };
   }
   const late = receivedAt / 1000 - exp;
   const early = Math.max(iat, nbf ?? 0) - receivedAt / 1000;
@@ -94,25 +94,25 @@ function timeMismatch({ exp, iat, nbf }: Fields, { receivedAt }: IdTokenExpectat
       : `is dated ${Math.round(early / 60)} minutes ahead`;
   return {
     check: `by this computer's clock it ${problem}`,
-    cure: 'Check the date, time and time zone, then sign in again.',
+    advice: 'Check the date, time and time zone, then sign in again.',
   };
 }
 
 function requestMismatch(claims: Fields, alg: string, expected: IdTokenExpectations): Mismatch | undefined {
   if (expected.nonce !== undefined && claims.nonce !== expected.nonce) {
-    const cure =
+    const advice =
       claims.nonce === undefined
         ? 'The provider must return the nonce. If it cannot, remove the openid scope and set endpoints.profile.'
         : undefined;
-    return { check: 'its "nonce" is not the one of this sign-in', cure };
+    return { check: 'its "nonce" is not the one of this sign-in', advice };
   }
   if (expected.maxAge !== undefined) {
-    const cure = 'The provider ignores max_age. Turn that on at the provider, or remove "maxAge".';
+    const advice = 'The provider ignores max_age. Turn that on at the provider, or remove "maxAge".';
     if (typeof claims.auth_time !== 'number')
-      return { check: 'it has no "auth_time", which max_age requires', cure };
+      return { check: 'it has no "auth_time", which max_age requires', advice };
     // This is the login's age when the sign-in began, by the provider's clock. Five seconds cover rounding.
     const age = Number(claims.iat) - claims.auth_time - (expected.receivedAt - expected.startedAt) / 1000;
-    if (age > expected.maxAge + 5) return { check: 'its "auth_time" is older than max_age allows', cure };
+    if (age > expected.maxAge + 5) return { check: 'its "auth_time" is older than max_age allows', advice };
   }
   if (expected.accessToken !== undefined) {
     const digest = createHash(alg.startsWith('Ed') ? 'sha512' : `sha${alg.slice(2)}`)
@@ -153,7 +153,11 @@ export async function verifyIdToken(
  * add to the profile, so TLS vouches for it (§3.1.3.7, step 6). Waiting for keys or trusting this
  * computer's clock here could lose a refresh token that has just been rotated.
  */
-export function hasSameSubject(connection: Connection, idToken: string, subject: string): boolean {
+export function hasSameSubject(
+  configuration: ClientConfiguration,
+  idToken: string,
+  subject: string,
+): boolean {
   const claims = jwtPayload(idToken) ?? {};
-  return asText(claims.sub) === subject && partyMismatch(connection, claims) === undefined;
+  return asText(claims.sub) === subject && partyMismatch(configuration, claims) === undefined;
 }

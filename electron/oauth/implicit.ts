@@ -1,7 +1,7 @@
 import * as oauth from 'oauth4webapi';
 import { FoyerError } from '../../shared/errors.ts';
 import type { CheckedCallback } from './callback.ts';
-import type { Client, TokenResponse, Tokens } from './connection.ts';
+import type { Client, TokenResponse, Tokens } from './client.ts';
 import { callEndpoint, callWithToken } from './endpoint.ts';
 import { isRedirect, isServerFault, unavailable, wrongEndpoint } from './http-status.ts';
 import { readTokenResponse } from './token-response.ts';
@@ -11,7 +11,7 @@ import { invalidResponse } from './errors.ts';
 async function describeToken(client: Client, tokens: Tokens): Promise<Record<string, unknown>> {
   const { settings, server } = client;
   const invalid = invalidResponse(settings.name, 'the provider says that the token is not valid', {
-    cure: `Sign in again; if it repeats, check endpoints.validation or endpoints.introspection for "${settings.id}".`,
+    advice: `Sign in again; if it repeats, check endpoints.validation or endpoints.introspection for "${settings.id}".`,
   });
   if (server.endpoints.validation) {
     const trace = { providerId: settings.id, step: 'validation' };

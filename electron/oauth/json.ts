@@ -1,6 +1,6 @@
 // These functions read response fields that may be missing, null or of a slightly wrong type.
 
-import { isObject } from '../providers/exchange.ts';
+import { isObject } from '../providers/request.ts';
 
 export { isObject };
 

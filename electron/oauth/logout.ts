@@ -1,9 +1,9 @@
 import { checkAddress, isLocal } from '../providers/address.ts';
-import type { Connection } from './connection.ts';
+import type { ClientConfiguration } from './client.ts';
 
 /** Builds the logout URL (OpenID Connect RP-Initiated Logout §2). */
 export function logoutUrl(
-  { settings }: Connection,
+  { settings }: ClientConfiguration,
   endpoint: string,
   request: { idToken?: string; redirectUri: string; state: string },
 ): URL {

@@ -1,8 +1,14 @@
 import { FoyerError } from '../../shared/errors.ts';
 import type { TraceLabel } from '../ports.ts';
-import type { ProtocolResponse } from '../providers/exchange.ts';
+import type { ProtocolResponse } from '../providers/request.ts';
 import type { Claims } from './claims.ts';
-import { secretsOf, type Client, type Connection, type TokenResponse, type Tokens } from './connection.ts';
+import {
+  secretsOf,
+  type Client,
+  type ClientConfiguration,
+  type TokenResponse,
+  type Tokens,
+} from './client.ts';
 import { callWithToken } from './endpoint.ts';
 import { explanationIn, findErrorResponse, quote } from './error-response.ts';
 import { invalidResponse, OAuthError, sanitizeProviderText, traceText } from './errors.ts';
@@ -11,7 +17,7 @@ import { partyMismatch } from './id-token.ts';
 import { asFlag, asText, isObject, jwtPayload, parseExactly } from './json.ts';
 import { verifySignature } from './signature.ts';
 
-export function profileEndpoint({ server, settings }: Connection): string | undefined {
+export function profileEndpoint({ server, settings }: ClientConfiguration): string | undefined {
   if (settings.grant === 'client_credentials') return undefined;
   // An ID token is no access token, so userinfo would refuse it.
   return (
@@ -26,7 +32,10 @@ function withoutTokens(fields: Claims): Claims {
 }
 
 /** Reads the claims that came with the tokens, for providers that have no other place for them. */
-export function claimsInTokenResponse({ settings }: Connection, { fields, tokens }: TokenResponse): Claims {
+export function claimsInTokenResponse(
+  { settings }: ClientConfiguration,
+  { fields, tokens }: TokenResponse,
+): Claims {
   if (settings.profile?.from === 'token_response') return withoutTokens(fields);
   return (settings.profile?.from === 'access_token' ? jwtPayload(tokens.access) : undefined) ?? {};
 }
@@ -66,13 +75,13 @@ function refusal(client: Client, response: ProtocolResponse, secrets: string[]):
   const misdirected =
     ![401, 403].includes(status) && wrongEndpoint(client, endpoint, response, { proven: false, secrets });
   if (misdirected) return misdirected;
-  const cure =
+  const advice =
     status === 401
       ? `The token may be for another API, or be expected elsewhere. Check "scopes", "resource" and "tokenPlacement" for "${id}", or sign in again.`
       : status === 403
         ? `A scope may be missing, or this person may not be allowed to use the client. Check "scopes" for "${id}", and the client's users at the provider.`
         : `Check endpoints.${endpoint}, "profile.method" and "apiHeaders" for "${id}".`;
-  const message = `${name} refused to give the profile (status ${status}${reason && `, ${reason}`}). ${cure}`;
+  const message = `${name} refused to give the profile (status ${status}${reason && `, ${reason}`}). ${advice}`;
   const expired = status === 401 || refreshOnStatus?.includes(status);
   return new OAuthError('provider_error', message, expired ? 'invalid_token' : 'unknown');
 }
@@ -90,7 +99,7 @@ async function signedClaims(client: Client, jwt: string): Promise<Claims> {
     throw invalidResponse(settings.name, `the signed profile failed a check, as ${mismatch.check}`, mismatch);
   if (typeof exp === 'number' && (exp + 60) * 1000 < client.clock.now()) {
     throw invalidResponse(settings.name, 'the signed profile has expired ("exp")', {
-      cure: "Check this computer's clock.",
+      advice: "Check this computer's clock.",
     });
   }
   return profile;
@@ -123,7 +132,7 @@ export async function fetchClaims(client: Client, tokens: Tokens, subject?: stri
     const mustMatch = subject !== undefined && (address === server.endpoints.userinfo || 'sub' in json);
     if (mustMatch && asText(json.sub) !== subject) {
       throw invalidResponse(settings.name, `the profile's "sub" is not the ID token's`, {
-        cure: `Check endpoints.userinfo for "${settings.id}", and have the provider send the same "sub" in both.`,
+        advice: `Check endpoints.userinfo for "${settings.id}", and have the provider send the same "sub" in both.`,
       });
     }
     if (asText(json.email)) return json;

@@ -1,7 +1,7 @@
 // These grants need no browser: they renew a session's token, or obtain one for another API.
 import * as oauth from 'oauth4webapi';
 import type { ApiToken } from '../providers/settings.ts';
-import type { Client, TokenResponse } from './connection.ts';
+import type { Client, TokenResponse } from './client.ts';
 import { requestTokens } from './grants.ts';
 import { joinScopes } from './scopes.ts';
 

@@ -1,5 +1,5 @@
 import { FoyerError } from '../../shared/errors.ts';
-import type { Client } from './connection.ts';
+import type { Client } from './client.ts';
 
 type Timing = Pick<Client, 'clock' | 'signal'>;
 const retrySeconds = [0.5, 1, 2];

@@ -1,8 +1,8 @@
 import * as oauth from 'oauth4webapi';
-import { exchange, isObject } from '../providers/exchange.ts';
+import { protocolRequest, isObject } from '../providers/request.ts';
 import type { ProviderSettings } from '../providers/settings.ts';
 import { basicCredentials } from './client-auth.ts';
-import type { Client, Tokens } from './connection.ts';
+import type { Client, Tokens } from './client.ts';
 import { callEndpoint, callWithToken } from './endpoint.ts';
 import { findErrorResponse } from './error-response.ts';
 import { isPermanent } from './errors.ts';
@@ -23,7 +23,7 @@ async function revokeNonStandard(
   const trace = { providerId: client.settings.id, step: 'revocation' };
   const response = await (auth === 'token'
     ? callWithToken(client, tokens, url, { method, json, trace })
-    : exchange(client.send, {
+    : protocolRequest(client.send, {
         url,
         method,
         headers,

@@ -1,5 +1,5 @@
 import type { ApiToken, ProviderSettings } from '../providers/settings.ts';
-import type { TokenResponse } from './connection.ts';
+import type { TokenResponse } from './client.ts';
 
 export const joinScopes = (settings: ProviderSettings, scopes: string[]): string =>
   scopes.join(settings.scopeSeparator ?? ' ');

@@ -1,9 +1,9 @@
 import * as jose from 'jose';
 import { getDocument } from '../providers/discovery.ts';
-import { exchange } from '../providers/exchange.ts';
+import { protocolRequest } from '../providers/request.ts';
 import { traced } from '../trace.ts';
 import { requireEndpoint } from './authorization.ts';
-import type { Client } from './connection.ts';
+import type { Client } from './client.ts';
 import { invalidResponse } from './errors.ts';
 import { isRedirect, isServerFault, unavailable } from './http-status.ts';
 import { isObject, jwtPayload, type Fields } from './json.ts';
@@ -21,15 +21,15 @@ export async function fetchKeys(client: Client): Promise<SigningKeys> {
   const send = traced(client.send, id, 'keys');
   const url = requireEndpoint(client, 'jwks');
   const headers = { accept: 'application/jwk-set+json, application/json' };
-  const first = await exchange(send, { url, method: 'GET', headers, signal: client.signal });
+  const first = await protocolRequest(send, { url, method: 'GET', headers, signal: client.signal });
   // The keys are public, so a redirect within the origin, as for a missing last slash, does no harm.
   const { status, json } = isRedirect(first.status) ? await getDocument(send, url, client.signal) : first;
   if (isServerFault(status)) throw unavailable(client, status);
   if (status === 200 && isObject(json) && Array.isArray(json.keys)) return json.keys.filter(isObject);
-  const cure = [401, 403].includes(status)
+  const advice = [401, 403].includes(status)
     ? 'Make them public at the provider, since the app sends no credential for them.'
     : `Set endpoints.jwks for "${id}" to the address that gives them.`;
-  throw invalidResponse(name, `its signing keys could not be read (status ${status})`, { cure });
+  throw invalidResponse(name, `its signing keys could not be read (status ${status})`, { advice });
 }
 
 async function isSigned(jwt: string, keys: SigningKeys, alg: string): Promise<boolean> {
@@ -77,14 +77,14 @@ export async function verifySignature(
   const { id, name, multiTenant } = client.settings;
   if (jwt.split('.').length === 5) {
     throw invalidResponse(name, `${what} is encrypted`, {
-      cure: 'Turn its encryption off for the client at the provider.',
+      advice: 'Turn its encryption off for the client at the provider.',
     });
   }
   const [alg, claims] = [algorithmOf(jwt), jwtPayload(jwt)];
   if (typeof alg !== 'string' || !claims) throw invalidResponse(name, `${what} is not a signed JWT`);
   if (!asymmetricAlgorithms.includes(alg) || announced?.includes(alg) === false) {
-    const cure = `Switch the client at the provider to RS256, or another public-key algorithm that the provider announces.`;
-    throw invalidResponse(name, `the algorithm ("alg") of ${what} is not allowed`, { found: alg, cure });
+    const advice = `Switch the client at the provider to RS256, or another public-key algorithm that the provider announces.`;
+    throw invalidResponse(name, `the algorithm ("alg") of ${what} is not allowed`, { found: alg, advice });
   }
 
   // Where tenants share a key set, a key that names its issuer signs for that one alone.
@@ -97,8 +97,8 @@ export async function verifySignature(
   // The keys may have been rotated since they were fetched.
   const current = await withRetries(client, () => fetchKeys(client));
   if (await signedBy(current)) return { alg, claims };
-  const cure = current.some(isShortRsaKey)
+  const advice = current.some(isShortRsaKey)
     ? 'The provider has an RSA key of fewer than 2048 bits, which is too weak to trust. Have it replaced.'
     : `Check that "issuer" and endpoints.jwks for "${id}" belong to the server that signs for this client.`;
-  throw invalidResponse(name, `the signature of ${what} matches none of the provider's keys`, { cure });
+  throw invalidResponse(name, `the signature of ${what} matches none of the provider's keys`, { advice });
 }

@@ -1,5 +1,5 @@
 import type { ProviderSettings } from '../providers/settings.ts';
-import { secretsOf, type Client, type TokenResponse } from './connection.ts';
+import { secretsOf, type Client, type TokenResponse } from './client.ts';
 import { invalidResponse, redact } from './errors.ts';
 import { asScope, asSeconds, asText, isObject, jwtPayload, valueAt, type Fields } from './json.ts';
 
@@ -47,15 +47,15 @@ function noToken({ id, name, tokenResponsePath }: ProviderSettings, fields: Fiel
   const setPath = path ? `Set "tokenResponsePath": "${path}"` : 'Correct "tokenResponsePath" and the scopes';
   if (tokenResponsePath) {
     return invalidResponse(name, `it has no "access_token" under "${tokenResponsePath}"`, {
-      cure: `${setPath} for "${id}".`,
+      advice: `${setPath} for "${id}".`,
     });
   }
-  const cure = path
+  const advice = path
     ? `The token is nested. ${setPath} for "${id}".`
     : fields.id_token
       ? `The provider gave only an ID token, as some do when no API is asked for. Add an API's scope to "scopes" for "${id}".`
       : `Check endpoints.token and "clientId" for "${id}".`;
-  return invalidResponse(name, 'it has no "access_token"', { cure });
+  return invalidResponse(name, 'it has no "access_token"', { advice });
 }
 
 function tokenTypeOf({ settings, dpopKey }: Client, fields: Fields, nested: boolean): 'bearer' | 'dpop' {
@@ -66,17 +66,19 @@ function tokenTypeOf({ settings, dpopKey }: Client, fields: Fields, nested: bool
       .toLowerCase() ?? 'bearer';
   if (type === 'bearer' || (type === 'dpop' && dpopKey)) return type;
   if (type === 'dpop') {
-    throw invalidResponse(name, 'it is a DPoP token, unasked for', { cure: `Set "dpop": true for "${id}".` });
+    throw invalidResponse(name, 'it is a DPoP token, unasked for', {
+      advice: `Set "dpop": true for "${id}".`,
+    });
   }
   if (proofOfPossession.test(type)) {
-    const cure = 'Have the provider issue bearer or DPoP tokens to this client.';
-    throw invalidResponse(name, `its "token_type" is ${type}`, { cure });
+    const advice = 'Have the provider issue bearer or DPoP tokens to this client.';
+    throw invalidResponse(name, `its "token_type" is ${type}`, { advice });
   }
   // Beside a second token, one of an unknown type may stand for somebody else, such as the client's bot.
   const path = nested ? undefined : pathOfToken(fields);
   if (path === undefined) return 'bearer';
-  const cure = `It holds a second token. If that is the person's, set "tokenResponsePath": "${path}" for "${id}".`;
-  throw invalidResponse(name, 'its "token_type" is not Bearer', { cure });
+  const advice = `It holds a second token. If that is the person's, set "tokenResponsePath": "${path}" for "${id}".`;
+  throw invalidResponse(name, 'its "token_type" is not Bearer', { advice });
 }
 
 /**

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import type { Client } from './connection.ts';
+import type { Client } from './client.ts';
 import { presentToken } from './token-use.ts';
 
 test('a token in the query replaces the window’s own, and leaves the rest as it was spelt', async () => {

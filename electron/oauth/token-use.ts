@@ -1,5 +1,5 @@
 import type { HttpResponse } from '../ports.ts';
-import type { Client, Tokens } from './connection.ts';
+import type { Client, Tokens } from './client.ts';
 
 export const bearerPlacement = { header: 'authorization', prefix: 'Bearer ' };
 

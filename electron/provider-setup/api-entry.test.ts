@@ -15,9 +15,11 @@ describe('against the demo', () => {
   test.each([
     ['by the scheme', undefined],
     ['on loopback where nothing handles the scheme', 'Nothing handles it.'],
-  ])("an API's URL is enough to register, sign in %s, and call it", async (_name, obstacle) => {
-    const { setup, catalog, questions } = await startSetup({ send: nodeSend, obstacle });
-    const { providerId } = await setup.addApi({ url: ` ${obstacle ? demo.api.slice(0, -1) : demo.api} ` });
+  ])("an API's URL is enough to register, sign in %s, and call it", async (_name, redirectError) => {
+    const { setup, catalog, questions } = await startSetup({ send: nodeSend, redirectError });
+    const { providerId } = await setup.addApi({
+      url: ` ${redirectError ? demo.api.slice(0, -1) : demo.api} `,
+    });
     expect(questions.map(({ title }) => title)).toEqual(['Contact server', 'Add provider']);
 
     const client = await startClient(catalog.get(providerId)!);

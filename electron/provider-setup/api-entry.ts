@@ -3,7 +3,7 @@ import { FoyerError } from '../../shared/errors.ts';
 import { plainText } from '../../shared/plain-text.ts';
 import { redirectUri } from '../../shared/redirect-uri.ts';
 import type { ProviderEntry } from '../../shared/setup.ts';
-import type { Client } from '../oauth/connection.ts';
+import type { Client } from '../oauth/client.ts';
 import type { Clock, Send } from '../ports.ts';
 import type { Catalog } from '../providers/catalog.ts';
 import { discover, isTrue, strings, toServer, type Metadata } from '../providers/discovery.ts';

@@ -2,7 +2,7 @@
 import { toFailure } from '../../shared/errors.ts';
 import { redirectUri, usesBrowser } from '../../shared/redirect-uri.ts';
 import type { Finding } from '../../shared/setup.ts';
-import type { Client } from '../oauth/connection.ts';
+import type { Client } from '../oauth/client.ts';
 import { probeAuthorizationEndpoint, probeTokenEndpoint, type Probe } from './client-probe.ts';
 
 function cureFor({ settings, secret }: Client, { field }: Probe, uri: string): string {

@@ -37,7 +37,7 @@ test.each([
   ],
   [
     'a redirect that nothing handles',
-    { ...saying({}), obstacle: 'Nothing opens it.' },
+    { ...saying({}), redirectError: 'Nothing opens it.' },
     {},
     'error',
     /Nothing opens it/,

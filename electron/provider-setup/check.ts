@@ -9,10 +9,10 @@ import {
   toServer,
   type Metadata,
 } from '../providers/discovery.ts';
-import { exchange, isObject } from '../providers/exchange.ts';
+import { protocolRequest, isObject } from '../providers/request.ts';
 import { plainText } from '../../shared/plain-text.ts';
 import { callbackUri, usesBrowser } from '../../shared/redirect-uri.ts';
-import type { Connection } from '../oauth/connection.ts';
+import type { ClientConfiguration } from '../oauth/client.ts';
 import { asymmetricAlgorithms } from '../oauth/signature.ts';
 import { exchangeEndpoints } from './confirmation.ts';
 import { clientFindings } from './check-client.ts';
@@ -25,7 +25,7 @@ export interface CheckDependencies {
   /** Says what would keep a callback from arriving, if anything. */
   canReceive: (redirectUri: string) => Promise<string | undefined>;
   /** Gives the secret of a saved provider. An entry that is not saved gets none. */
-  storedSecret?: (connection: Connection) => string | undefined;
+  storedSecret?: (connection: ClientConfiguration) => string | undefined;
   /** Fails unless an origin that only the metadata names may be contacted. */
   mayContact?: (origin: string) => Promise<unknown>;
 }
@@ -122,7 +122,7 @@ async function keyFindings({ send, mayContact }: CheckDependencies, url: string)
 
 /** Any status will do: the question is whether the network, a proxy and TLS let a request through. */
 async function reach({ send }: CheckDependencies, origin: string): Promise<Record<string, string>> {
-  return (await exchange(send, { url: `${origin}/`, method: 'HEAD', headers: {} })).headers;
+  return (await protocolRequest(send, { url: `${origin}/`, method: 'HEAD', headers: {} })).headers;
 }
 
 const serverOrigin = ({ endpoints, issuer, discovery }: ProviderSettings): string =>

@@ -2,12 +2,12 @@
 import * as oauth from 'oauth4webapi';
 import { redirectUri, targetOf } from '../../shared/redirect-uri.ts';
 import { authorizationRequest, authorizationUrl, randomState } from '../oauth/authorization.ts';
-import type { Client } from '../oauth/connection.ts';
+import type { Client } from '../oauth/client.ts';
 import { callEndpoint } from '../oauth/endpoint.ts';
 import { sanitizeProviderText } from '../oauth/errors.ts';
 import type { Send } from '../ports.ts';
 import { parseUrl } from '../providers/address.ts';
-import { exchange, isObject, type ProtocolResponse } from '../providers/exchange.ts';
+import { protocolRequest, isObject, type ProtocolResponse } from '../providers/request.ts';
 
 export interface Probe {
   /** `unclear` means that the response would be the same for a right set-up and a wrong one. */
@@ -47,7 +47,7 @@ async function observe<T>(
 ): Promise<{ value?: T; response?: ProtocolResponse }> {
   let response: ProtocolResponse | undefined;
   const send: Send = async (request) => {
-    const { status, headers, text } = (response = await exchange(client.send, request));
+    const { status, headers, text } = (response = await protocolRequest(client.send, request));
     async function* body() {
       yield Buffer.from(text);
     }
@@ -173,7 +173,7 @@ export async function probeAuthorizationEndpoint(client: Client, scheme: string)
   if (!value) return judgeErrorResponse(client, pushed as ProtocolResponse);
   let url = value;
   for (let hops = 0; ; hops++) {
-    const response = await exchange(client.send, {
+    const response = await protocolRequest(client.send, {
       url: url.href,
       method: 'GET',
       headers: { accept: 'text/html' },

@@ -5,7 +5,7 @@ import type { Send } from '../ports.ts';
 import { addressFault, checkAddress, isLoopbackHost, isPrivateHost, parseUrl } from '../providers/address.ts';
 import { readChallenges } from '../providers/challenge.ts';
 import { ancestorsOf, getDocument, isTrue, strings, withoutLastSlash } from '../providers/discovery.ts';
-import { exchange, isObject } from '../providers/exchange.ts';
+import { protocolRequest, isObject } from '../providers/request.ts';
 
 export interface ProtectedResource {
   /** The resource identifier is spelt as the API spells it. An API with no metadata has none. */
@@ -56,7 +56,7 @@ async function challengeOf(api: URL, method: 'GET' | 'POST', send: Send, follow 
     response.discard();
     return { ...response, body: (async function* () {})() };
   };
-  const { status, headers } = await exchange(headersOnly, {
+  const { status, headers } = await protocolRequest(headersOnly, {
     url: api.href,
     method,
     headers: { accept: 'application/json, text/event-stream' },

@@ -5,7 +5,7 @@ import { sanitizeProviderText } from '../oauth/errors.ts';
 import { isServerFault } from '../oauth/http-status.ts';
 import type { Send } from '../ports.ts';
 import { strings, type Metadata } from '../providers/discovery.ts';
-import { exchange, isObject } from '../providers/exchange.ts';
+import { protocolRequest, isObject } from '../providers/request.ts';
 
 type SecretMethod = 'client_secret_basic' | 'client_secret_post';
 type Fields = Record<string, unknown>;
@@ -107,7 +107,7 @@ export async function register(
 ): Promise<Registration> {
   const { host } = new URL(endpoint);
   async function post(sent: ReturnType<typeof essentialMetadata>) {
-    const { status, json } = await exchange(send, {
+    const { status, json } = await protocolRequest(send, {
       url: endpoint,
       method: 'POST',
       headers: { accept: 'application/json', 'content-type': 'application/json' },

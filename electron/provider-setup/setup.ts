@@ -3,7 +3,7 @@ import type { Input, Output } from '../../shared/contract.ts';
 import { FoyerError } from '../../shared/errors.ts';
 import type { ProviderEntry } from '../../shared/setup.ts';
 import type { Clock, Confirm, FileDialogs, Send } from '../ports.ts';
-import type { Connection } from '../oauth/connection.ts';
+import type { ClientConfiguration } from '../oauth/client.ts';
 import { strings } from '../providers/discovery.ts';
 import { recognize } from '../providers/presets/recognize.ts';
 import { traced } from '../trace.ts';
@@ -35,7 +35,7 @@ export interface SetupOptions {
       binding: { providerId: string; clientId: string; tokenEndpoint: string },
       secret: string,
     ): Promise<void>;
-    stored(connection: Connection): string | undefined;
+    stored(configuration: ClientConfiguration): string | undefined;
     forget(providerId: string): Promise<void>;
   };
   onChange: () => void;
@@ -226,7 +226,7 @@ export function createSetup(options: SetupOptions): Setup {
     async checkProvider(input) {
       const depsFor = (id: string) => ({ send: traced(send, id, 'check'), clock, scheme, canReceive });
       if ('providerId' in input) {
-        const storedSecret = (connection: Connection) => secrets.stored(connection);
+        const storedSecret = (configuration: ClientConfiguration) => secrets.stored(configuration);
         return checkSetUp(saved(input.providerId), { ...depsFor(input.providerId), storedSecret });
       }
       mustBeAllowed();

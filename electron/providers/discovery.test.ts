@@ -3,7 +3,7 @@ import http from 'node:http';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { nodeSend } from '../testing/node-send.ts';
 import { discover } from './discovery.ts';
-import { exchange } from './exchange.ts';
+import { protocolRequest } from './request.ts';
 import { metadataOf, serving } from '../testing/documents.ts';
 import { settingsOf } from '../provider-setup/window-entry.ts';
 
@@ -140,5 +140,5 @@ test('an answer that never ends meets the deadline', async () => {
   });
   const send = (request) => nodeSend(request).finally(() => vi.advanceTimersByTime(30_000));
   const request = { url: `http://127.0.0.1:${server.address().port}/`, method: 'GET', headers: {} };
-  await expect(exchange(send, request)).rejects.toMatchObject({ code: 'timeout' });
+  await expect(protocolRequest(send, request)).rejects.toMatchObject({ code: 'timeout' });
 });

@@ -1,7 +1,7 @@
 import { FoyerError } from '../../shared/errors.ts';
 import type { Send } from '../ports.ts';
 import { addressFault, checkAddress, isLocal, parseUrl } from './address.ts';
-import { exchange, isObject, type ProtocolResponse } from './exchange.ts';
+import { protocolRequest, isObject, type ProtocolResponse } from './request.ts';
 import { plainText } from '../../shared/plain-text.ts';
 import type { Endpoints, ProviderSettings, Server } from './settings.ts';
 
@@ -64,7 +64,12 @@ export async function getDocument(
   accept = 'application/json',
 ): Promise<ProtocolResponse> {
   for (let url = new URL(address), hops = 0; ; hops++) {
-    const response = await exchange(send, { url: url.href, method: 'GET', headers: { accept }, signal });
+    const response = await protocolRequest(send, {
+      url: url.href,
+      method: 'GET',
+      headers: { accept },
+      signal,
+    });
     const moved = response.status >= 300 && response.status < 400 && response.headers.location;
     const next = moved ? parseUrl(moved, url) : undefined;
     if (next?.origin !== url.origin || next.protocol !== url.protocol || hops === 3) return response;
@@ -174,12 +179,12 @@ export async function readMetadata(
   const [first] = responses as [ProtocolResponse];
   const above = discoveryUrl ? undefined : await issuerAbove(issuer, send, signal).catch(() => undefined);
   const said = isObject(first.json) ? (first.json.error_description ?? first.json.error) : undefined;
-  const cure = above
+  const advice = above
     ? `The server there calls itself ${plainText(above)}. If that is the one you mean, set "issuer" for "${id}" to it.`
     : notFoundCure(source, first);
   throw new FoyerError(
     'invalid_response',
-    `${addresses[0]} answered ${first.status}${typeof said === 'string' ? ` (${plainText(said)})` : ''} with no description of a sign-in server. ${cure}`,
+    `${addresses[0]} answered ${first.status}${typeof said === 'string' ? ` (${plainText(said)})` : ''} with no description of a sign-in server. ${advice}`,
     'issuer',
   );
 }

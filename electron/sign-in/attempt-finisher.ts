@@ -1,7 +1,7 @@
 import type { Input } from '../../shared/contract.ts';
 import type { AuthorizationOptions, GrantRequest } from '../oauth/authorization.ts';
 import { checkCallback } from '../oauth/callback.ts';
-import type { Client, TokenResponse } from '../oauth/connection.ts';
+import type { Client, TokenResponse } from '../oauth/client.ts';
 import { prefetchKeys } from '../oauth/id-token.ts';
 import type { SigningKeys } from '../oauth/signature.ts';
 import type { Send } from '../ports.ts';

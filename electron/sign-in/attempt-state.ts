@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import type { Input } from '../../shared/contract.ts';
 import { FoyerError } from '../../shared/errors.ts';
 import type { Pending } from '../../shared/views.ts';
-import type { Client } from '../oauth/connection.ts';
+import type { Client } from '../oauth/client.ts';
 import type { Clock } from '../ports.ts';
 import type { BrowserGrant } from './grants/authorization-code.ts';
 import type { DeviceGrant } from './grants/device-code.ts';

@@ -12,7 +12,7 @@ import {
   type AuthorizationRequest,
   type GrantRequest,
 } from '../oauth/authorization.ts';
-import type { Client, TokenResponse } from '../oauth/connection.ts';
+import type { Client, TokenResponse } from '../oauth/client.ts';
 import { isOAuthError, needsInteraction, traceText } from '../oauth/errors.ts';
 import type { CallbackPage, Listener } from '../ports.ts';
 import type { ProviderSettings } from '../providers/settings.ts';

@@ -1,6 +1,6 @@
 import type { Input } from '../../shared/contract.ts';
 import type { AuthorizationOptions } from '../oauth/authorization.ts';
-import type { Connection } from '../oauth/connection.ts';
+import type { ClientConfiguration } from '../oauth/client.ts';
 import { requestedScopes, type AccountRecord } from '../accounts/records.ts';
 
 interface ExistingAccounts {
@@ -11,7 +11,7 @@ interface ExistingAccounts {
 }
 
 function promptFor(
-  { settings, server }: Connection,
+  { settings, server }: ClientConfiguration,
   input: Input<'signIn'>,
   scopes: string[],
   another: boolean,
@@ -29,18 +29,18 @@ function promptFor(
 }
 
 export function authorizationOptionsFor(
-  connection: Connection,
+  configuration: ClientConfiguration,
   input: Input<'signIn'>,
   { account, another }: ExistingAccounts,
 ): AuthorizationOptions {
-  const { settings } = connection;
+  const { settings } = configuration;
   const scopes = requestedScopes({
-    connection,
+    connection: configuration,
     extraScopes: [...(account?.extraScopes ?? []), ...(input.scopes ?? [])],
   });
   return {
     scopes,
-    prompt: promptFor(connection, input, scopes, another) || undefined,
+    prompt: promptFor(configuration, input, scopes, another) || undefined,
     loginHint: input.loginHint ?? account?.person.email ?? (another ? undefined : settings.loginHint),
     maxAge: input.maxAge ?? settings.maxAge,
     acrValues: input.acrValues ?? settings.acrValues,

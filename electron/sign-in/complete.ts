@@ -6,7 +6,7 @@ import type { AccountStore } from '../accounts/store.ts';
 import type { Notices } from '../notices.ts';
 import { expectsIdToken, type GrantRequest } from '../oauth/authorization.ts';
 import { identityOf, redactClaims } from '../oauth/claims.ts';
-import { secretsOf, type Client, type TokenResponse } from '../oauth/connection.ts';
+import { secretsOf, type Client, type TokenResponse } from '../oauth/client.ts';
 import { invalidResponse, redact } from '../oauth/errors.ts';
 import { verifyIdToken, type IdClaims } from '../oauth/id-token.ts';
 import { claimsInTokenResponse, fetchClaims, fetchPermissions } from '../oauth/profile.ts';
@@ -54,7 +54,7 @@ async function verifiedClaims({
   // OpenID Connect does not define the device flow, and some providers give no ID token in it.
   if (request.redirectUri === undefined) return undefined;
   throw invalidResponse(name, 'it has no ID token, though the openid scope was asked for', {
-    cure: `Turn OpenID Connect on for the client at the provider, or remove openid from "scopes" for "${id}".`,
+    advice: `Turn OpenID Connect on for the client at the provider, or remove openid from "scopes" for "${id}".`,
   });
 }
 
@@ -97,12 +97,12 @@ function noticeFor(
   // One account with no profile at all is how a plain OAuth provider is meant to look.
   if (!hasProfile && store.all().filter(({ client }) => client.settings.id === id).length === 1)
     return undefined;
-  const cure = hasProfile
+  const advice = hasProfile
     ? `Set "profile.id" for "${id}" to the field of the profile that holds it.`
     : `Set endpoints.profile for "${id}", and "profile.id" to the field there that holds it.`;
   return [
     'no_profile_id',
-    `${name} gave no id for this person, so each new sign-in becomes another account. ${cure}`,
+    `${name} gave no id for this person, so each new sign-in becomes another account. ${advice}`,
   ];
 }
 

@@ -1,5 +1,5 @@
 import { clientFor } from '../accounts/records.ts';
-import type { Client } from '../oauth/connection.ts';
+import type { Client } from '../oauth/client.ts';
 import { generateDpopKey } from '../oauth/dpop.ts';
 import { requireValidation } from '../oauth/implicit.ts';
 import { discover } from '../providers/discovery.ts';

@@ -1,6 +1,6 @@
 import { FoyerError } from '../../shared/errors.ts';
 import { callbackUri, redirectUri, targetOf, usesBrowser } from '../../shared/redirect-uri.ts';
-import type { Client, Connection } from '../oauth/connection.ts';
+import type { Client, ClientConfiguration } from '../oauth/client.ts';
 import type { CallbackPage, Listener } from '../ports.ts';
 import { discover } from '../providers/discovery.ts';
 import type { ProviderSettings } from '../providers/settings.ts';
@@ -17,7 +17,7 @@ export function callbackTarget(settings: ProviderSettings, uri: string, scheme: 
 /** Makes sure that the browser can come back, before it is opened. */
 export async function openReturnRoute(
   { browser, scheme }: Pick<SignInDependencies, 'browser' | 'scheme'>,
-  { settings }: Connection,
+  { settings }: ClientConfiguration,
   receive: (target: string, parameters: URLSearchParams) => Promise<CallbackPage> | CallbackPage | undefined,
   uri = redirectUri(settings, scheme),
 ): Promise<Listener> {

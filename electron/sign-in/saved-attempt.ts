@@ -1,7 +1,7 @@
 import type { Input } from '../../shared/contract.ts';
 import { toFailure, type Failure } from '../../shared/errors.ts';
 import { connectionOf, type AttemptProgress, type AttemptRecord } from '../accounts/records.ts';
-import type { Connection } from '../oauth/connection.ts';
+import type { ClientConfiguration } from '../oauth/client.ts';
 import type { Vault } from '../ports.ts';
 
 /** Tokens that could not be checked for this long are given up. */
@@ -25,7 +25,7 @@ export class SavedAttempt {
   }
 
   /** The token response is written once, however often this is called with it. */
-  save(connection: Connection, progress: AttemptProgress): Promise<void> {
+  save(connection: ClientConfiguration, progress: AttemptProgress): Promise<void> {
     if (this.#savingTokens) return this.#savingTokens;
     const record: AttemptRecord = { ...this.#record, connection: connectionOf(connection), ...progress };
     this.#vault.set(record.id, record);

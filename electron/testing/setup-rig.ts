@@ -15,7 +15,7 @@ export async function startSetup({
   product: changes = {},
   secret = undefined as string | undefined,
   saveTo = undefined as string | undefined,
-  obstacle = undefined as string | undefined,
+  redirectError = undefined as string | undefined,
 } = {}) {
   const product = { name: 'Foyer', scheme, providers: [], allowUserProviders: true, ...changes };
   const catalog = await openCatalog({ file, explicit: false, product });
@@ -33,7 +33,7 @@ export async function startSetup({
       questions.push({ ...question, text: [question.message, ...question.lines].join('\n') });
       return person.answer(question);
     },
-    canReceive: async (uri) => (uri.startsWith('http:') ? undefined : obstacle),
+    canReceive: async (uri) => (uri.startsWith('http:') ? undefined : redirectError),
     files: { save: async () => saveTo },
     secrets: {
       stored: ({ settings }) => settings.clientSecret ?? secret,

@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { createScanner, findNodeAtLocation, getNodeValue, parseTree, type Node } from 'jsonc-parser';
 import type { Path } from './entry-schema.ts';
-import { isObject } from '../exchange.ts';
+import { isObject } from '../request.ts';
 import { syntax } from './parse.ts';
 
 const endOf = (node: Node): number => node.offset + node.length;

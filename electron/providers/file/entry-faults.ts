@@ -1,7 +1,7 @@
 // Puts an entry's faults into words. This module is loaded only when there is one.
 import type * as v from 'valibot';
 import { entrySchema, shapeFor, type Fault, type Path, type Shape } from './entry-schema.ts';
-import { isObject } from '../exchange.ts';
+import { isObject } from '../request.ts';
 import { plainText } from '../../../shared/plain-text.ts';
 
 const refusals: [RegExp, string][] = [

@@ -1,5 +1,5 @@
 // Reads the forms in which people type and paste values, before the schema judges them.
-import { isObject } from '../exchange.ts';
+import { isObject } from '../request.ts';
 import { entrySchema, shapeFor, type Shape } from './entry-schema.ts';
 
 type Fields = Record<string, unknown>;

@@ -3,7 +3,7 @@ import { parseUrl } from '../address.ts';
 import { completed, mapValues, trimmed } from './entry-spelling.ts';
 import { ruleFaults, type ListedApi } from './entry-rules.ts';
 import { entrySchema, type Entry, type Fault } from './entry-schema.ts';
-import { isObject } from '../exchange.ts';
+import { isObject } from '../request.ts';
 import { plainText } from '../../../shared/plain-text.ts';
 import type { PresetData } from '../presets/preset.ts';
 import type { ProviderSettings, TokenPlacement } from '../settings.ts';

@@ -1,7 +1,7 @@
 import type { Preset } from '../../../shared/setup.ts';
 import { parseUrl } from '../address.ts';
 import type { Fault } from '../file/entry-schema.ts';
-import { isObject } from '../exchange.ts';
+import { isObject } from '../request.ts';
 import { plainText } from '../../../shared/plain-text.ts';
 import { redirectUri } from '../../../shared/redirect-uri.ts';
 import { businessPresets } from './business.ts';

@@ -1,6 +1,6 @@
 import type { AuthorizationRequest } from '../../oauth/authorization.ts';
 import type { CheckedCallback } from '../../oauth/callback.ts';
-import { exchangeCode } from '../../oauth/grants.ts';
+import { authorizationCodeGrant } from '../../oauth/grants.ts';
 import { withRetries } from '../../oauth/retry.ts';
 import type { Grant } from './grant.ts';
 
@@ -9,5 +9,6 @@ export type BrowserGrant = Grant<AuthorizationRequest, CheckedCallback>;
 /** RFC 6749 §4.1, with PKCE. */
 export const authorizationCode = (request: AuthorizationRequest): BrowserGrant => ({
   request,
-  obtainTokens: (client, callback) => withRetries(client, () => exchangeCode(client, request, callback)),
+  obtainTokens: (client, callback) =>
+    withRetries(client, () => authorizationCodeGrant(client, request, callback)),
 });

@@ -1,5 +1,5 @@
 import type { AuthorizationOptions } from '../../oauth/authorization.ts';
-import type { Client } from '../../oauth/connection.ts';
+import type { Client } from '../../oauth/client.ts';
 import { pollForTokens, requestDeviceCode, type DeviceRequest } from '../../oauth/device.ts';
 import type { Grant } from './grant.ts';
 

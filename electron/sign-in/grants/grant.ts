@@ -1,5 +1,5 @@
 import type { GrantRequest } from '../../oauth/authorization.ts';
-import type { Client, TokenResponse } from '../../oauth/connection.ts';
+import type { Client, TokenResponse } from '../../oauth/client.ts';
 
 /** One way to obtain tokens. `Callback` is what the grant needs from the browser, if anything. */
 export interface Grant<Request extends GrantRequest = GrantRequest, Callback = void> {

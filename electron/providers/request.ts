@@ -25,7 +25,7 @@ export function isObject(value: unknown): value is Record<string, unknown> {
 }
 
 /** Sends one protocol request and reads its response. The deadline covers a body that trickles in too. */
-export async function exchange(send: Send, request: HttpRequest): Promise<ProtocolResponse> {
+export async function protocolRequest(send: Send, request: HttpRequest): Promise<ProtocolResponse> {
   const { host } = new URL(request.url);
   const stop = new AbortController();
   const timer = setTimeout(() => {

@@ -3,7 +3,7 @@ import type { Clock, Send } from '../ports.ts';
 import type { ProviderSettings, Server } from '../providers/settings.ts';
 
 /** The provider and client as they were when a sign-in started. The vault stores these field names. */
-export interface Connection {
+export interface ClientConfiguration {
   settings: ProviderSettings;
   server: Server;
   /** The client secret, or the private key for `private_key_jwt`. */
@@ -31,7 +31,7 @@ export interface TokenResponse {
   fields: Record<string, unknown>;
 }
 
-export interface Client extends Connection {
+export interface Client extends ClientConfiguration {
   send: Send;
   clock: Clock;
   /** The latest DPoP nonce by role and origin. RFC 9449 §9 keeps those of the two roles apart. */
