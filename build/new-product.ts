@@ -1,12 +1,11 @@
 // `foyer init` writes a product from the files in template/ and the two made here.
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, statSync } from 'node:fs';
-import { cp, mkdir, mkdtemp, readFile, rename, rm, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { cp, mkdir, readFile, rename, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { commandName, parseProduct, type ProductFile } from './product-file.ts';
 import { outputOf, withProgress } from './programs.ts';
-import { BuildError, foyerVersion, manifest, root, sourceFile, typedIn } from './project.ts';
+import { BuildError, foyerVersion, inScratchFolder, manifest, root, sourceFile, typedIn } from './project.ts';
 import { npmCommand } from './toolchain/npm.mjs';
 
 export interface NewProduct {
@@ -107,8 +106,7 @@ export async function createProduct({ folder, name, id, from }: NewProduct): Pro
   const product = parseProduct(settings, path.join(template, 'product.json'), '--name or --id');
   const foyer = from === undefined ? `file:vendor/foyer-${foyerVersion}.tgz` : dependencyOn(from, folder);
 
-  const work = await mkdtemp(path.join(tmpdir(), 'foyer-init-'));
-  try {
+  await inScratchFolder(async (work) => {
     const write = (file: string, text: string): Promise<void> => writeFile(path.join(work, file), text);
     const fill = async (file: string, mark: string, value: string): Promise<void> =>
       write(file, (await readFile(path.join(work, file), 'utf8')).replaceAll(mark, value));
@@ -124,7 +122,5 @@ export async function createProduct({ folder, name, id, from }: NewProduct): Pro
     await mkdir(folder, { recursive: true });
     for (const entry of readdirSync(work))
       await cp(path.join(work, entry), path.join(folder, entry), { recursive: true });
-  } finally {
-    await rm(work, { recursive: true, force: true });
-  }
+  });
 }

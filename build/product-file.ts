@@ -1,7 +1,6 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import path from 'node:path';
 import * as v from 'valibot';
-import { isPicture } from './bundle/icons.ts';
 import { BuildError, foyerVersion, sourceFile, teamFolder, typedIn } from './project.ts';
 
 // These values end up in file names, desktop entries, plists and installer scripts. The patterns allow
@@ -131,6 +130,9 @@ export function commandName(product: Pick<ProductFile, 'name' | 'command'>): str
   );
 }
 
+/** A product's icon is either a picture, or a folder of the files that were drawn from one. */
+export const isPicture = (icon: string): boolean => /\.(svg|png)$/i.test(icon);
+
 const isFile = (file: string): boolean => statSync(file, { throwIfNoEntry: false })?.isFile() ?? false;
 
 function readJson(file: string): unknown {
@@ -190,6 +192,11 @@ export function parseProduct(input: unknown, file: string = defaultFile, source 
 
 export function readProduct(file: string = defaultFile): ProductFile {
   return parseProduct(readJson(file), file);
+}
+
+/** Lays settings over those of `build/product.json`. */
+export function productWith(settings?: Partial<ProductFile>): ProductFile {
+  return parseProduct({ ...readProduct(), ...settings });
 }
 
 /** Reads the product that a command is for: the one named by --product, the team's, or Foyer itself. */

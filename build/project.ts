@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { cacheDir, isCheckout, manifest, root } from './toolchain/places.mjs';
 
@@ -19,6 +20,15 @@ export const foyerVersion: string = manifest.version;
 /** A failure whose message names the cause and the next step, so it is shown without a stack. */
 export class BuildError extends Error {}
 
+/** Runs `work` in a new folder whose path starts with `prefix`, and removes the folder afterwards. */
+export async function inScratchFolder<T>(
+  work: (folder: string) => Promise<T>,
+  prefix = path.join(tmpdir(), 'foyer-'),
+): Promise<T> {
+  const folder = await mkdtemp(prefix);
+  return work(folder).finally(() => rm(folder, { recursive: true, force: true }));
+}
+
 /**
  * Has `make` build a folder inside a scratch one, then moves it to `folder`. With one rename, an
  * interrupted run never leaves half a program that looks whole.
@@ -28,15 +38,12 @@ export async function createAtomically(
   make: (work: string) => Promise<string>,
 ): Promise<void> {
   await mkdir(path.dirname(folder), { recursive: true });
-  const work = await mkdtemp(`${folder}-`);
-  try {
-    await rename(await make(work), folder);
-  } catch (error) {
-    // Another run may have finished first.
-    if (!existsSync(folder)) throw error;
-  } finally {
-    await rm(work, { recursive: true, force: true });
-  }
+  await inScratchFolder(async (work) => rename(await make(work), folder), `${folder}-`).catch(
+    (error: unknown) => {
+      // Another run may have finished first.
+      if (!existsSync(folder)) throw error;
+    },
+  );
 }
 
 /** Runs a script's work and makes its result the exit code. */

@@ -4,7 +4,7 @@ import { parseArgs } from 'node:util';
 import { build, type InlineConfig } from 'vite';
 import type { Product } from '../../electron/app/product.ts';
 import { resolveBundled } from '../../electron/providers/catalog.ts';
-import { commandName, parseProduct, readProduct, type ProductFile } from '../product-file.ts';
+import { commandName, productWith, readProduct, type ProductFile } from '../product-file.ts';
 import { BuildError, foyerVersion, root, runScript } from '../project.ts';
 import { windowIcon } from './icons.ts';
 import { writeManual } from './manual.ts';
@@ -90,7 +90,7 @@ async function emptyFolder(outDir: string): Promise<void> {
 /** Builds the app into a folder that Electron can run. Gives the product that it was built as. */
 export async function bundle(options: BundleOptions): Promise<ProductFile> {
   const outDir = path.resolve(options.outDir);
-  const product = parseProduct({ ...readProduct(), ...options.product });
+  const product = productWith(options.product);
   const { name, appId, description, homepage, providers } = product;
   const { faults } = await resolveBundled(providers);
   if (faults.length > 0)

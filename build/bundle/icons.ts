@@ -1,6 +1,7 @@
 import { initWasm, Resvg } from '@resvg/resvg-wasm';
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import path from 'node:path';
+import { isPicture } from '../product-file.ts';
 import { BuildError } from '../project.ts';
 
 type Draw = (size: number) => Buffer;
@@ -41,9 +42,6 @@ function icns(draw: Draw): Buffer {
     Buffer.concat(Object.entries(macSizes).map(([type, size]) => block(type, draw(size)))),
   );
 }
-
-/** A product's icon is either a picture, or a folder of the files that were drawn from one. */
-export const isPicture = (icon: string): boolean => /\.(svg|png)$/i.test(icon);
 
 let renderer: Promise<void> | undefined;
 

@@ -1,7 +1,7 @@
-import { createHash } from 'node:crypto';
-import { readFile, writeFile } from 'node:fs/promises';
+import { writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
+import { hashOfFile } from '../../electron/app/updates/file-hash.ts';
 import { hostArch, hostTargets, packageApp, type Architecture } from '../installers/package-app.ts';
 import { writeHostedFiles } from '../installers/hosted-files.ts';
 import { chosenProduct } from '../product-file.ts';
@@ -23,10 +23,8 @@ function chosen<T extends string>(flag: string, list: string, known: T[]): T[] {
 /** Writes SHA256SUMS in the form that `sha256sum --check` reads. */
 async function writeChecksums(outDir: string, installers: string[]): Promise<string> {
   let lines = '';
-  for (const installer of installers) {
-    const digest = createHash('sha256').update(await readFile(installer));
-    lines += `${digest.digest('hex')}  ${path.basename(installer)}\n`;
-  }
+  for (const installer of installers)
+    lines += `${await hashOfFile(installer, 'sha256', 'hex')}  ${path.basename(installer)}\n`;
   const file = path.join(outDir, 'SHA256SUMS');
   await writeFile(file, lines);
   return file;

@@ -1,7 +1,5 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { startDemo } from '../../demo/server.ts';
@@ -10,11 +8,11 @@ import { withProgress } from '../programs.ts';
 import { currentRun, recordRun, startDevDemo } from '../dev/demo.ts';
 import { electronCommand } from '../toolchain/electron-runtime.ts';
 import { chosenProduct, type ProductFile } from '../product-file.ts';
-import { runScript, sourceFile, typedIn, workFolder } from '../project.ts';
+import { inScratchFolder, runScript, sourceFile, typedIn, workFolder } from '../project.ts';
 import { setUp } from '../toolchain/set-up.ts';
 import { appDataDir, devProduct, flagValue, offersDemo, resolveFlags } from '../dev/plan.ts';
 import { buildLive, type LiveBuild } from '../dev/live.ts';
-import { limitToDemo } from '../toolchain/demo-only.ts';
+import { limitToDemo } from '../dev/demo-only.ts';
 
 interface Command {
   executable: string;
@@ -51,15 +49,6 @@ async function runApp({ executable, args }: Command, flags: string[]): Promise<n
   await once(app, 'exit');
   if (app.signalCode && !stopRequested) console.error(`The app was ended by ${app.signalCode}.`);
   return app.exitCode ?? (stopRequested ? 0 : 1);
-}
-
-async function inScratchFolder(work: (folder: string) => Promise<number>): Promise<number> {
-  const folder = await mkdtemp(path.join(tmpdir(), 'foyer-start-'));
-  try {
-    return await work(folder);
-  } finally {
-    await rm(folder, { recursive: true, force: true });
-  }
 }
 
 async function withWindow(product: ProductFile, flags: string[]): Promise<number> {

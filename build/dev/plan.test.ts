@@ -2,7 +2,7 @@ import { homedir } from 'node:os';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { readProduct } from '../product-file.ts';
-import { limitToDemo } from '../toolchain/demo-only.ts';
+import { limitToDemo } from './demo-only.ts';
 import { devProduct, offersDemo, resolveFlags } from './plan.ts';
 
 const here = path.resolve('/some where');

@@ -24,7 +24,7 @@ StartupWMClass=${product.appId}
 `;
 }
 
-export function controlFile(product: ProductFile, arch: string, kibibytes: number): string {
+function controlFile(product: ProductFile, arch: string, kibibytes: number): string {
   const fields = {
     Package: commandName(product),
     // In Debian's order a tilde sorts before the release, as a hyphen does in semantic versions.

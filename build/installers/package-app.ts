@@ -1,13 +1,12 @@
 import { Arch, build, Platform } from 'electron-builder';
-import { cp, mkdir, mkdtemp, rm, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { cp, mkdir, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { bundle } from '../bundle/bundle.ts';
-import { drawIcons, isPicture } from '../bundle/icons.ts';
+import { drawIcons } from '../bundle/icons.ts';
 import { findProgram, withProgress } from '../programs.ts';
 import { electronRuntime } from '../toolchain/electron-runtime.ts';
-import { parseProduct, readProduct, type ProductFile } from '../product-file.ts';
-import { BuildError } from '../project.ts';
+import { isPicture, productWith, type ProductFile } from '../product-file.ts';
+import { BuildError, inScratchFolder } from '../project.ts';
 import {
   artifactName,
   builderConfig,
@@ -111,9 +110,8 @@ export async function packageApp(options: PackageOptions): Promise<Packaged> {
     if (/^(WIN_)?CSC_|^APPLE_/.test(name) && value === '') delete process.env[name];
   }
 
-  const stage = await mkdtemp(path.join(tmpdir(), 'foyer-package-'));
-  try {
-    const product = parseProduct({ ...readProduct(), ...options.product });
+  return inScratchFolder(async (stage) => {
+    const product = productWith(options.product);
     if (options.bundleDir) await cp(options.bundleDir, path.join(stage, 'app'), { recursive: true });
     else await bundle({ outDir: path.join(stage, 'app'), product });
     const icon = isPicture(product.icon) ? path.join(stage, 'icons') : product.icon;
@@ -143,8 +141,5 @@ export async function packageApp(options: PackageOptions): Promise<Packaged> {
     }
     if (!executable) throw new BuildError(`Nothing could be built. Left out ${leftOut.join('; ')}.`);
     return { product, executable, installers, leftOut };
-  } finally {
-    await rm(stage, { recursive: true, force: true });
-    await rm(path.join(outDir, 'builder-debug.yml'), { force: true });
-  }
+  }).finally(() => rm(path.join(outDir, 'builder-debug.yml'), { force: true }));
 }

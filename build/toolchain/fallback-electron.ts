@@ -2,11 +2,12 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { withProgress } from '../programs.ts';
-import { condaElectron } from './conda-electron.ts';
-import { npmElectron } from './npm-electron.ts';
+import * as conda from './conda-electron.ts';
+import { hasMicromamba } from './conda-forge.ts';
+import * as npm from './npm-electron.ts';
 import { BuildError, cacheDir, createAtomically } from '../project.ts';
 
-export interface Fallback {
+interface Fallback {
   version: string;
   source: string;
   megabytes: number;
@@ -16,7 +17,10 @@ export interface Fallback {
 }
 
 /** The fallbacks are in order of preference. */
-const fallbacks = [condaElectron, npmElectron];
+const fallbacks: Fallback[] = [
+  { ...conda, source: 'conda-forge', megabytes: 97, obtainable: hasMicromamba },
+  { ...npm, source: 'npm', megabytes: 196, obtainable: () => true },
+];
 
 export const fallbackFitsHost: boolean = process.platform === 'linux' && process.arch === 'x64';
 

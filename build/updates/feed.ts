@@ -1,9 +1,10 @@
 import { CompactSign } from 'jose';
-import { createHash, type KeyObject } from 'node:crypto';
+import type { KeyObject } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { readFile, rm, writeFile } from 'node:fs/promises';
+import { rm, stat, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { feedName, verifyFeed, type Release, type ReleaseFile } from '../../electron/app/updates/feed.ts';
+import { hashOfFile } from '../../electron/app/updates/file-hash.ts';
 import type { ProductFile } from '../product-file.ts';
 import { BuildError } from '../project.ts';
 import { keyVariable, parsePrivateKey } from './keys.ts';
@@ -33,12 +34,9 @@ async function describe(installer: string): Promise<{ arch: string; file: Releas
   const name = path.basename(installer);
   const [, arch, extension] = /-(x64|arm64)(?:-testonly)?\.(tar\.gz|\w+)$/.exec(name) ?? [];
   if (!arch || !extension) throw new Error(`${name} does not name an architecture and a format.`);
-  const bytes = await readFile(installer);
-  const sha512 = createHash('sha512').update(bytes).digest('base64');
-  return {
-    arch,
-    file: { format: extension === 'exe' ? 'nsis' : extension, name, size: bytes.length, sha512 },
-  };
+  const format = extension === 'exe' ? 'nsis' : extension;
+  const { size } = await stat(installer);
+  return { arch, file: { format, name, size, sha512: await hashOfFile(installer) } };
 }
 
 function signingKey(secret: string, publicKeys: string[]): KeyObject {

@@ -1,5 +1,3 @@
-import { createHash } from 'node:crypto';
-import { createReadStream } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import path from 'node:path';
 import isNewer from 'semver/functions/gt.js';
@@ -9,6 +7,7 @@ import type { UpdateState } from '../../../shared/update.ts';
 import type { Clock, Install, Installation, Log, Send } from '../../ports.ts';
 import { downloadFeed, downloadInstaller } from './download.ts';
 import { feedName, refusal, verifyFeed, type Release, type ReleaseFile, type Target } from './feed.ts';
+import { hashOfFile } from './file-hash.ts';
 import { isDue, readLastCheck, writeLastCheck, type LastCheck } from './last-check.ts';
 
 interface Source {
@@ -52,12 +51,6 @@ function stateOf(release: Release, plan: Plan): UpdateState {
   return 'install' in plan
     ? { ...offerOf(release), step: 'available' }
     : { ...offerOf(release), step: 'manual', ...plan };
-}
-
-async function sha512Of(file: string): Promise<string> {
-  const hash = createHash('sha512');
-  for await (const chunk of createReadStream(file)) hash.update(chunk as Buffer);
-  return hash.digest('base64');
 }
 
 /** Finds, downloads and installs releases that the publisher has signed. */
@@ -232,7 +225,7 @@ export class Updater {
     do {
       await this.#whenIdle(offer);
       // The wait may have been long, so the file on the disk is checked once more.
-      if ((await sha512Of(installer).catch(() => undefined)) !== file.sha512) {
+      if ((await hashOfFile(installer).catch(() => undefined)) !== file.sha512) {
         throw refusal('The downloaded file was changed on this computer.');
       }
     } while (await this.#deps.isBusy());
