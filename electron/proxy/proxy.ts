@@ -17,17 +17,28 @@ import { withProgress } from './progress.ts';
 import type { Hop } from './redirects.ts';
 import { declaredSize, headOf, readBody } from './response.ts';
 import { writeBody } from './save.ts';
-import { Scheduler, type Slot } from './scheduler.ts';
+import { Scheduler, type Owner, type Slot } from './scheduler.ts';
 import { unlessAborted } from './semaphore.ts';
 import { ChosenFile, inOneRequest, inRanges } from './upload.ts';
 
 type ProxyCall =
   'request' | 'readStream' | 'cancelRequest' | 'download' | 'upload' | 'saveFile' | 'showInFolder';
 
-export type ApiProxy = { [Name in ProxyCall]: (input: Input<Name>) => Promise<Output<Name>> } & {
+/** The calls of one page, or of the main process. Its streams and `callId`s are its own. */
+export type ApiCaller = { [Name in ProxyCall]: (input: Input<Name>) => Promise<Output<Name>> } & {
   /** Takes an address made by shared/pictures.ts. */
   picture: (url: string) => Promise<Picture>;
-  /** Cancels every call, and resolves once partial files are gone. */
+  /** Cancels this caller's calls, refuses further ones, and resolves once partial files are gone. */
+  close: () => Promise<void>;
+};
+
+export interface CallerOptions {
+  onProgress?: (progress: Progress) => void;
+}
+
+export type ApiProxy = {
+  openCaller: (options?: CallerOptions) => ApiCaller;
+  /** Cancels the calls of every caller, and resolves once partial files are gone. */
   cancelAll: () => Promise<void>;
   /** Cancels one account's downloads, uploads and streams in the same way. */
   cancelTransfers: (accountId: string) => Promise<void>;
@@ -39,7 +50,6 @@ export interface ProxyDependencies {
   findAccess: FindAccess;
   send: Send;
   files: FileDialogs;
-  onProgress: (progress: Progress) => void;
 }
 
 function outgoing(
@@ -65,12 +75,29 @@ interface Running {
 const responding = (work: (respond: Respond<FileResponse>) => Promise<FileResponse>) =>
   new Promise<Deferrable<FileResponse>>((resolve, reject) => void work(resolve).then(resolve, reject));
 
-/** The proxy is the window's only way to the network. */
-export function createProxy({ findAccess, send, files, onProgress }: ProxyDependencies): ApiProxy {
+const rulesByAccess = new WeakMap<ApiAccess, AccountRules>();
+
+/** The proxy makes API calls for callers that never see a token. They share its queues and limits. */
+export function createProxy(deps: ProxyDependencies & CallerOptions): ApiProxy & ApiCaller {
   const scheduler = new Scheduler();
+  const picker = new FilePicker(deps.files);
+  return {
+    ...openCaller(deps, scheduler, picker, deps),
+    openCaller: (options = {}) => openCaller(deps, scheduler, picker, options),
+    cancelTransfers: (accountId) => scheduler.cancel((call) => call.transferOf === accountId),
+    cancelAll: () => scheduler.cancel(() => true),
+    transferring: () => scheduler.movingFiles,
+  };
+}
+
+function openCaller(
+  { findAccess, send }: ProxyDependencies,
+  scheduler: Scheduler,
+  picker: FilePicker,
+  { onProgress = () => {} }: CallerOptions,
+): ApiCaller {
   const delivery = new Delivery();
-  const picker = new FilePicker(files);
-  const rulesByAccess = new WeakMap<ApiAccess, AccountRules>();
+  const owner: Owner = { named: new Map(), closed: false };
 
   async function rulesOf(accountId: string, signal: AbortSignal): Promise<AccountRules> {
     const access = await unlessAborted(findAccess(accountId), signal);
@@ -88,7 +115,7 @@ export function createProxy({ findAccess, send, files, onProgress }: ProxyDepend
     const { accountId, callId } = input;
     const bytes = inputBytes(input);
     const transferOf = kind === 'call' ? undefined : accountId;
-    return scheduler.run({ callId, transferOf, movesFile: kind === 'transfer' }, async (slot) => {
+    return scheduler.run({ owner, callId, transferOf, movesFile: kind === 'transfer' }, async (slot) => {
       const { signal } = slot;
       let rules = await rulesOf(accountId, signal);
       let request = check(rules);
@@ -202,7 +229,7 @@ export function createProxy({ findAccess, send, files, onProgress }: ProxyDepend
     },
 
     saveFile: ({ body, suggestedName = '' }) =>
-      scheduler.run({ movesFile: true }, async (slot) => {
+      scheduler.run({ owner, movesFile: true }, async (slot) => {
         await slot.enter('files', inputBytes({ body }));
         const path = await picker.ask('save', safeName(suggestedName), slot.signal);
         await picker.save(path, slot.signal, (file) => file.writeFile(body));
@@ -231,9 +258,11 @@ export function createProxy({ findAccess, send, files, onProgress }: ProxyDepend
       });
     },
 
-    cancelRequest: ({ callId }) => scheduler.cancel(callId),
-    cancelTransfers: (accountId) => scheduler.cancelTransfers(accountId),
-    transferring: () => scheduler.movingFiles,
-    cancelAll: () => scheduler.cancelAll(),
+    cancelRequest: async ({ callId }) => owner.named.get(callId)?.stop(),
+
+    close() {
+      owner.closed = true;
+      return scheduler.cancel((call) => call.owner === owner);
+    },
   };
 }

@@ -100,7 +100,15 @@ export class Slot {
   }
 }
 
+/** Whoever made a call: a page, or the main process. */
+export interface Owner {
+  /** Its running calls that have a `callId`. */
+  named: Map<string, Call>;
+  closed: boolean;
+}
+
 export interface CallOptions {
+  owner: Owner;
   callId?: string;
   /** A download, upload or stream names its account here, and ends when that signs out. */
   transferOf?: string;
@@ -108,52 +116,42 @@ export interface CallOptions {
 }
 
 interface Call extends CallOptions {
-  controller: AbortController;
-  onEnd?: (() => void)[];
-}
-
-function stop(call: Call): Promise<void> {
-  call.controller.abort(cancelled());
-  return new Promise((resolve) => (call.onEnd ??= []).push(resolve));
+  /** Cancels the call, and resolves when it has ended and tidied up. */
+  stop(): Promise<void>;
 }
 
 /** Keeps the calls that are under way, so that they can be cancelled. */
 export class Scheduler {
   readonly #capacity = new Capacity();
-  readonly #calls = new Map<string | Call, Call>();
+  readonly #calls = new Set<Call>();
 
-  async run<T>({ callId, transferOf, movesFile }: CallOptions, work: (slot: Slot) => Promise<T>): Promise<T> {
-    if (callId !== undefined && this.#calls.has(callId)) {
+  async run<T>(options: CallOptions, work: (slot: Slot) => Promise<T>): Promise<T> {
+    const { owner, callId } = options;
+    if (owner.closed) throw cancelled();
+    if (callId !== undefined && owner.named.has(callId)) {
       throw invalidInput('A call with that callId is still running. Give each call its own.');
     }
-    const call: Call = { transferOf, movesFile, controller: new AbortController() };
-    const slot = new Slot(this.#capacity, call.controller.signal);
-    const key = callId ?? call;
-    this.#calls.set(key, call);
+    const controller = new AbortController();
+    const ended = Promise.withResolvers<void>();
+    const call: Call = { ...options, stop: () => (controller.abort(cancelled()), ended.promise) };
+    const slot = new Slot(this.#capacity, controller.signal);
+    this.#calls.add(call);
+    if (callId !== undefined) owner.named.set(callId, call);
     try {
       return await work(slot);
     } finally {
       slot.release();
-      this.#calls.delete(key);
-      call.onEnd?.forEach((wake) => wake());
+      this.#calls.delete(call);
+      if (callId !== undefined) owner.named.delete(callId);
+      ended.resolve();
     }
   }
 
-  /** Resolves when the call has ended and tidied up. An unknown call has ended already. */
-  async cancel(callId: string): Promise<void> {
-    const call = this.#calls.get(callId);
-    if (call) await stop(call);
-  }
-
-  async cancelTransfers(accountId: string): Promise<void> {
-    await Promise.all([...this.#calls.values()].filter((call) => call.transferOf === accountId).map(stop));
+  async cancel(which: (call: CallOptions) => boolean): Promise<void> {
+    await Promise.all([...this.#calls].filter(which).map((call) => call.stop()));
   }
 
   get movingFiles(): boolean {
-    return [...this.#calls.values()].some((call) => call.movesFile);
-  }
-
-  async cancelAll(): Promise<void> {
-    await Promise.all([...this.#calls.values()].map(stop));
+    return [...this.#calls].some((call) => call.movesFile);
   }
 }

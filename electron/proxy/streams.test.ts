@@ -148,3 +148,21 @@ describe('a stream', () => {
     expect(sent).toEqual([]);
   });
 });
+
+test('callers have callIds and streams of their own, and closing one leaves the others', async () => {
+  const { api, proxy } = await localRig();
+  const servers = [];
+  api.handle = ({ url }, response) => (servers.push(response), response.write(`${url}\n`));
+  const [first, second] = [proxy.openCaller(), proxy.openCaller()];
+  const input = { accountId: 'a', stream: true, callId: 's' };
+  await first.request({ ...input, url: 'one' });
+  expect((await failure(read(second))).code).toBe('invalid_input');
+  await second.cancelRequest({ callId: 's' });
+  await second.request({ ...input, url: 'two' });
+  expect([await read(first), await read(second)]).toEqual(['/v1/one\n', '/v1/two\n']);
+
+  await Promise.all([first.close(), once(servers[0], 'close')]);
+  expect((await failure(first.request({ ...input, url: 'late' }))).code).toBe('cancelled');
+  servers[1].end('more');
+  expect(await readAll(second)).toBe('more');
+});
