@@ -122,6 +122,8 @@ export interface StepUp {
 }
 
 export interface ApiResponse {
+  /** The address that answered. */
+  url: string;
   status: number;
   /** Names are lower case. */
   headers: Record<string, string>;

@@ -24,9 +24,14 @@ export function declaredSize(headers: Record<string, string>): number | undefine
 }
 
 /** Gives the response as the window gets it, so far with an empty body. */
-export function headOf({ status, headers, stepUp }: FinalResponse): ApiResponse {
-  const body = new Uint8Array();
-  return stepUp ? { status, headers, body, stepUp } : { status, headers, body };
+export function headOf({ url, status, headers, stepUp, redactor }: FinalResponse): ApiResponse {
+  return {
+    url: redactor().text(url.href),
+    status,
+    headers,
+    body: new Uint8Array(),
+    ...(stepUp && { stepUp }),
+  };
 }
 
 /** Reads a whole body into memory, and pauses while large responses hold too much of it. */
