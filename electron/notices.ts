@@ -3,19 +3,15 @@ import type { Notice } from '../shared/views.ts';
 /** At most one notice for each code, so a flood of stray links cannot fill the window. */
 export class Notices {
   readonly #messages = new Map<string, string>();
-  readonly #changed: () => void;
-
-  constructor(changed: () => void) {
-    this.#changed = changed;
-  }
+  onChange = (): void => {};
 
   show(code: string, message: string): void {
     this.#messages.set(code, message);
-    this.#changed();
+    this.onChange();
   }
 
   dismiss(code: string): void {
-    if (this.#messages.delete(code)) this.#changed();
+    if (this.#messages.delete(code)) this.onChange();
   }
 
   list(): Notice[] {

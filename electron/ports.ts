@@ -2,6 +2,20 @@
 import type { ErrorCode } from '../shared/errors.ts';
 import type { TraceEntry } from '../shared/views.ts';
 
+/** What the core knows of the app that it is part of. */
+export interface Product {
+  name: string;
+  scheme: string;
+  homepage?: string;
+  /** Entries in the form of the providers file. */
+  providers: unknown[];
+  allowUserProviders: boolean;
+  /** `openLink` opens addresses under these base URLs without asking. */
+  links: string[];
+  /** The https address of the product's client ID metadata document. */
+  clientMetadataUrl?: string;
+}
+
 /** Says which protocol step a request is. Its sender may set `failed` later, in words of the app's own. */
 export type TraceLabel = Pick<TraceEntry, 'providerId' | 'step' | 'failed'>;
 
@@ -137,6 +151,8 @@ export interface Browser {
   copy(text: string): Promise<void>;
   /** Registers the app for links of this scheme, or fails with the reason. */
   claimScheme(scheme: string): Promise<void>;
+  /** Says why a callback to this redirect URI could not arrive, if there is a reason. */
+  redirectError(redirectUri: string): Promise<string | undefined>;
   listen(options: {
     redirectUri: string;
     fragment: boolean;

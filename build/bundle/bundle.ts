@@ -2,7 +2,7 @@ import { mkdir, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { build, type InlineConfig } from 'vite';
-import type { Product } from '../../electron/app/product.ts';
+import type { AppProduct } from '../../electron/app/product.ts';
 import { resolveBundled } from '../../electron/providers/catalog.ts';
 import { commandName, productWith, readProduct, type ProductFile } from '../product-file.ts';
 import { BuildError, foyerVersion, root, runScript } from '../project.ts';
@@ -36,12 +36,12 @@ function compiledIn({
   icon: _icon,
   window: _window,
   ...settings
-}: ProductFile): Product {
+}: ProductFile): AppProduct {
   return settings;
 }
 
 /** Builds one part and gives the licences of the packages that went into it. */
-async function buildPart(part: InlineConfig, product: Product): Promise<Licence[]> {
+async function buildPart(part: InlineConfig, product: AppProduct): Promise<Licence[]> {
   await build({
     ...part,
     define: { ...part.define, PRODUCT: JSON.stringify(product) },

@@ -1,38 +1,30 @@
 import type { Accounts } from '../accounts/accounts.ts';
 import type { History } from '../history/history.ts';
-import type { createSetup } from '../provider-setup/setup.ts';
-import type { createProxy } from '../proxy/proxy.ts';
+import type { Browser } from '../ports.ts';
+import type { Setup } from '../provider-setup/setup.ts';
+import type { ApiCaller } from '../proxy/proxy.ts';
 import type { SignIns } from '../sign-in/sign-ins.ts';
-import type { Updater } from '../app/updates/updater.ts';
+import type { StateSource } from '../state.ts';
 import type { Handlers } from './dispatch.ts';
 
-/** Each part is awaited, because it loads on first use or waits for the vault. */
-export interface Parts {
+export type HostCalls = Pick<Handlers, 'openLink' | 'checkForUpdate' | 'installUpdate'>;
+
+/** Most parts are awaited, because they load on first use or wait for the vault. */
+interface Parts {
+  state: StateSource;
   accounts: Promise<Accounts>;
   signIns: () => Promise<SignIns>;
-  proxy: () => Promise<ReturnType<typeof createProxy>>;
+  api: () => Promise<ApiCaller>;
   history: () => Promise<History>;
-  setup: () => Promise<ReturnType<typeof createSetup>>;
-  updater: () => Promise<Updater>;
-  openLink: (url: string) => Promise<void>;
-  copyText: (text: string) => Promise<void>;
+  setup: () => Promise<Setup>;
+  browser: Pick<Browser, 'copy'>;
   rereadProviders: () => Promise<void>;
-  dismissNotice: (code: string) => void;
 }
 
-export function createHandlers({
-  accounts,
-  signIns,
-  proxy,
-  history,
-  setup,
-  updater,
-  openLink,
-  copyText,
-  rereadProviders,
-  dismissNotice,
-}: Parts): Handlers {
+export function createHandlers(parts: Parts, host: HostCalls): Handlers {
+  const { state, accounts, signIns, api, history, setup, browser, rereadProviders } = parts;
   return {
+    ...host,
     signIn: async (input) => (await Promise.all([signIns(), rereadProviders()]))[0].start(input),
     cancelSignIn: async () => (await signIns()).cancel(),
     reopenBrowser: async () => (await Promise.all([signIns(), rereadProviders()]))[0].reopenBrowser(),
@@ -42,20 +34,17 @@ export function createHandlers({
     signOut: async (input) => (await signIns()).signOut(input),
     refreshProfile: async ({ accountId }) => (await accounts).refreshProfile(accountId),
     setClientSecret: async (input) => (await signIns()).setClientSecret(input),
-    dismissNotice: async ({ code }) => dismissNotice(code),
+    dismissNotice: async ({ code }) => state.dismissNotice(code),
     discardUnreadableAccounts: async () => (await accounts).discardUnreadable(),
-    openLink: ({ url }) => openLink(url),
-    copyText: ({ text }) => copyText(text),
-    checkForUpdate: async () => (await updater()).check(),
-    installUpdate: async () => (await updater()).install(),
+    copyText: ({ text }) => browser.copy(text),
 
-    request: async (input) => (await proxy()).request(input),
-    readStream: async (input) => (await proxy()).readStream(input),
-    cancelRequest: async (input) => (await proxy()).cancelRequest(input),
-    download: async (input) => (await proxy()).download(input),
-    upload: async (input) => (await proxy()).upload(input),
-    saveFile: async (input) => (await proxy()).saveFile(input),
-    showInFolder: async (input) => (await proxy()).showInFolder(input),
+    request: async (input) => (await api()).request(input),
+    readStream: async (input) => (await api()).readStream(input),
+    cancelRequest: async (input) => (await api()).cancelRequest(input),
+    download: async (input) => (await api()).download(input),
+    upload: async (input) => (await api()).upload(input),
+    saveFile: async (input) => (await api()).saveFile(input),
+    showInFolder: async (input) => (await api()).showInFolder(input),
 
     listHistory: async (input) => (await history()).list(input),
     addToHistory: async (input) => (await history()).add(input),

@@ -1,18 +1,14 @@
 // The main process without Electron: the real accounts, vault and loopback listener, on a disk in memory.
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { visit } from '../../demo/testing/user-agent.ts';
 import type { Input } from '../../shared/contract.ts';
-import { Accounts } from '../accounts/accounts.ts';
-import { ClientSecrets } from '../accounts/client-secrets.ts';
-import { refreshProfile } from '../accounts/profile.ts';
-import { refresh } from '../accounts/refresh.ts';
-import { revokeTokens } from '../accounts/revoke.ts';
+import { createCore } from '../core.ts';
 import { Notices } from '../notices.ts';
 import { listenOnLoopback } from '../platform/links/loopback.ts';
 import { openVault, type Cipher, type VaultContents } from '../platform/storage/vault.ts';
 import type { LogEvent, Prompt, Send } from '../ports.ts';
 import type { ProviderSettings } from '../providers/settings.ts';
-import { SignIns } from '../sign-in/sign-ins.ts';
-import { Trace } from '../trace.ts';
 import { keyringCipher } from './cipher.ts';
 import { nodeSend } from './node-send.ts';
 
@@ -93,14 +89,13 @@ export async function startCore(options: CoreOptions) {
   const opened: URL[] = [];
   const copied: string[] = [];
   const watchers = new Set<() => void>();
-  const changed = () => queueMicrotask(() => [...watchers].forEach((watcher) => watcher()));
-  const notices = new Notices(changed);
+  const changed = () => [...watchers].forEach((watcher) => watcher());
+  const notices = new Notices();
   const log = (event: LogEvent) => void events.push(event);
   // A killed process neither writes nor hears any more.
   let alive = true;
   const ifAlive = <T>(action: () => Promise<T>) => (alive ? action() : new Promise<T>(() => {}));
-  const trace = new Trace(clock);
-  const send = trace.watch((request) => ifAlive(() => (options.send ?? nodeSend)(request)));
+  const send: Send = (request) => ifAlive(() => (options.send ?? nodeSend)(request));
   const { path, read, readUpdates, isIntact, watch, moveAside } = disk;
   const file = {
     path,
@@ -115,29 +110,30 @@ export async function startCore(options: CoreOptions) {
   const listeners: { close(): void }[] = [];
 
   const vault = await openVault({ file, cipher: Promise.resolve(cipher ?? undefined), clock, log, notices });
-  const common = { vault, send, clock, log, notices, changed };
-  const stored = new Accounts({
-    ...common,
-    refresh,
-    refreshProfile,
-    revokeTokens,
+  const core = createCore({
+    product: { name: 'Foyer', scheme, providers: [], allowUserProviders: true, links: [] },
+    // Nothing is stored beside the vault, so this folder is never made.
+    dataDir: join(tmpdir(), 'foyer-core-unused'),
+    cipher: Promise.resolve(undefined),
+    catalog: Promise.resolve({
+      list: () => providers,
+      views: () => [],
+      notices: () => [],
+      reload: async () => false,
+    }),
+    vault: Promise.resolve(vault),
+    notices,
+    clock,
+    log,
+    send,
+    preconnect: () => {},
+    prompt: options.prompt ?? (async () => undefined),
     confirm: async () => true,
-    signedOut: () => {},
-  });
-  const secrets = new ClientSecrets(vault, options.prompt ?? (async () => undefined), stored.store);
-  const signIns = new SignIns({
-    ...common,
-    scheme,
-    providers: () => providers,
-    accounts: stored,
-    secrets,
-    trace,
-    expectReturn: () => {},
     comeForward: () => {},
     browser: {
       async open(url) {
         opened.push(url);
-        changed();
+        queueMicrotask(changed);
       },
       copy: async (text) => void copied.push(text),
       claimScheme: async () => {},
@@ -149,21 +145,29 @@ export async function startCore(options: CoreOptions) {
     },
   });
 
+  core.state.subscribe(changed);
+  const [stored, secrets, signIns] = await Promise.all([
+    core.accounts,
+    core.secrets(),
+    core.signIns(),
+    core.opened,
+  ]);
+  const caller = core.openCaller(() => {});
+
   /** The calls that the bridge and the app's life cycle make. */
   const accounts = {
     signIns,
     secrets,
-    view: () => ({ accounts: stored.views(), pending: signIns.pending, lastSignIn: signIns.outcome }),
     access: (accountId: string) => stored.access(accountId),
     signIn: (input: Input<'signIn'>) => signIns.start(input),
     signOut: (input: Input<'signOut'>) => signIns.signOut(input),
     openLink: (link: string) => signIns.openLink(link),
     refreshProfile: ({ accountId }: Input<'refreshProfile'>) => stored.refreshProfile(accountId),
-    retryRevocations: () => stored.retryRevocations(signIns.pending?.providerId),
-    close: () => stored.close(() => signIns.close()),
+    retryRevocations: core.retryRevocations,
+    close: core.close,
   };
 
-  const state = () => ({ ...accounts.view(), storage: vault.storage, notices: notices.list() });
+  const state = () => core.state.current();
 
   function until<T>(find: () => T | undefined | null | false) {
     return new Promise<T>((resolve) => {
@@ -212,6 +216,7 @@ export async function startCore(options: CoreOptions) {
 
   return {
     accounts,
+    caller,
     refreshing: () => stored.refreshing,
     vault,
     disk,

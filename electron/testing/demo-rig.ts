@@ -1,7 +1,7 @@
 import { afterAll, afterEach, beforeAll, vi } from 'vitest';
 import { startDemo, type Demo, type DemoOptions, type Hook } from '../../demo/server.ts';
+import { FoyerError } from '../../shared/errors.ts';
 import type { ProviderSettings } from '../providers/settings.ts';
-import { createProxy } from '../proxy/proxy.ts';
 import { startCore, type Core, type CoreOptions } from './core.ts';
 
 /** Moves the provider's clock and the app's together, as sleep does. No timer fires. */
@@ -11,20 +11,11 @@ export function sleepFor(milliseconds: number) {
   vi.setSystemTime(then);
 }
 
-const proxies = new WeakMap<Core, ReturnType<typeof createProxy>>();
-
-/** An API call through the real proxy. */
+/** An API call, as a page makes it. */
 export async function call(core: Core, accountId: string, url = 'me', method = 'GET') {
-  const proxy =
-    proxies.get(core) ??
-    createProxy({
-      findAccess: async (id) => core.accounts.access(id),
-      send: core.send,
-      files: undefined!,
-      onProgress: () => {},
-    });
-  proxies.set(core, proxy);
-  const response = await proxy.request({ accountId, url, method });
+  const result = await core.caller.call('request', { accountId, url, method });
+  if (!result.ok) throw new FoyerError(result.error.code, result.error.message, result.error.field);
+  const response = result.value;
   return { ...response, json: JSON.parse(Buffer.from(response.body).toString() || 'null') };
 }
 

@@ -13,8 +13,6 @@ const windowsMaxUrlLength = 2081;
 export interface SystemBrowser extends Browser {
   /** Registers the product's scheme if nothing handles it. A failure is reported at the next sign-in. */
   offerScheme(): Promise<void>;
-  /** Says why a callback to this redirect URI could not arrive, if there is a reason. */
-  obstacle(redirectUri: string): Promise<string | undefined>;
 }
 
 const advice = 'Copy the link and paste it into a browser.';
@@ -81,7 +79,7 @@ export function systemBrowser({
         () => undefined,
         () => undefined,
       ),
-    async obstacle(redirectUri) {
+    async redirectError(redirectUri) {
       const scheme = new URL(redirectUri).protocol.slice(0, -1);
       try {
         if (scheme === product.scheme) return await claim(scheme);

@@ -25,7 +25,7 @@ const scratchFolder = () => dirname(scratchFile());
 async function open(folder: string) {
   const clock = new TestClock();
   const cipher = Promise.resolve(keyringCipher('key'));
-  const notices = new Notices(() => {});
+  const notices = new Notices();
   const vault = await openVault({ file: vaultFile(folder), cipher, clock, notices, log: () => {} });
   const put = (id: string, token: string) => (vault.set(id, { token }), vault.save());
   return { vault, clock, put };

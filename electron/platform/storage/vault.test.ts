@@ -7,7 +7,7 @@ import { unreadableMessage } from './messages.ts';
 import { openVault, type Cipher } from './vault.ts';
 
 async function open(file: Disk, cipher: Cipher | null = keyringCipher('first')) {
-  const [notices, clock] = [new Notices(() => {}), new TestClock()];
+  const [notices, clock] = [new Notices(), new TestClock()];
   const vault = await openVault({
     file,
     cipher: Promise.resolve(cipher ?? undefined),
