@@ -1,3 +1,5 @@
+import type { Account, StepUp } from './views.ts';
+
 /** With its last slash, a base matches whole segments only, and a relative URL resolves beneath it. */
 export const asFolder = (base: string): string => (base.endsWith('/') ? base : `${base}/`);
 
@@ -17,4 +19,10 @@ export function longestBase<Entry>(
   const holding = entries.filter((entry) => isUnder(url, baseOf(entry)));
   const depth = (entry: Entry): number => asFolder(new URL(baseOf(entry)).pathname).length;
   return holding.sort((a, b) => depth(b) - depth(a))[0];
+}
+
+/** Finds what the person must agree to, if the address's API has its own token and the provider refused that. */
+export function missingConsent({ apis, apiDetails }: Account, address: string): StepUp | undefined {
+  const url = URL.parse(address, apis[0] && asFolder(apis[0]));
+  return url ? longestBase(apiDetails, url, (api) => api.url)?.problem?.consent : undefined;
 }

@@ -1,4 +1,4 @@
-import { asFolder, longestBase } from './base-url.ts';
+import { missingConsent } from './base-url.ts';
 import type { Foyer, Input } from './contract.ts';
 import type { ErrorCode, Failure } from './errors.ts';
 import type { ApiResponse, StepUp } from './views.ts';
@@ -149,9 +149,7 @@ async function consentFor(
   if (code !== 'sign_in_required' && code !== 'access_denied' && code !== 'provider_error') return undefined;
   // The page's copy of the state may not have the problem yet.
   const account = (await bridge.getState()).accounts.find(({ id }) => id === accountId);
-  if (account?.status !== 'active') return undefined;
-  const address = URL.parse(url, asFolder(account.apis[0] ?? ''));
-  return address ? longestBase(account.apiDetails, address, (api) => api.url)?.problem?.consent : undefined;
+  return account?.status === 'active' ? missingConsent(account, url) : undefined;
 }
 
 async function send(

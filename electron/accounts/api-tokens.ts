@@ -1,4 +1,6 @@
 // These functions decide which token goes with a URL, and which scopes each token is asked for.
+import { longestBase } from '../../shared/base-url.ts';
+import { challengeParameter } from '../providers/challenge.ts';
 import type { ApiToken, ProviderSettings } from '../providers/settings.ts';
 import { requestedScopes, type AccountRecord } from './records.ts';
 
@@ -9,17 +11,8 @@ const rememberedChallenges = 20;
 /** Finds the longest base that holds the URL, and returns its settings if it has a token of its own. */
 export function apiTokenFor({ apis, apiTokens }: ProviderSettings, url: URL): ApiToken | undefined {
   if (!apiTokens?.length) return undefined;
-  const address = `${url.origin}${url.pathname}/`;
-  const [longest] = apis
-    .map((api) => ({ api, base: baseOf(api) }))
-    .filter(({ base }) => address.startsWith(base))
-    .sort((a, b) => b.base.length - a.base.length);
-  return apiTokens.find((each) => each.url === longest?.api);
-}
-
-function baseOf(api: string): string {
-  const { origin, pathname } = new URL(api);
-  return origin + pathname.replace(/\/?$/, '/');
+  const base = longestBase(apis, url, (api) => api);
+  return apiTokens.find((each) => each.url === base);
 }
 
 export const subjectOf = ({ grant, subject }: ApiToken): 'access_token' | 'id_token' =>
@@ -50,10 +43,9 @@ export function challengedScopes(
   { url }: ApiToken,
   headers: Record<string, string>,
 ): AccountRecord['challengedScopes'] {
-  const [, quoted, bare] =
-    /\bscope\s*=\s*(?:"([^"]{1,2000})"|([^\s,"]{1,500}))/i.exec(headers['www-authenticate'] ?? '') ?? [];
+  const named = challengeParameter(headers['www-authenticate'], 'scope')?.slice(0, 2000);
   const earlier = known[url] ?? [];
-  const added = (quoted ?? bare)?.split(' ').filter((scope) => scope && !earlier.includes(scope)) ?? [];
+  const added = named?.split(' ').filter((scope) => scope && !earlier.includes(scope)) ?? [];
   return added.length > 0
     ? { ...known, [url]: [...earlier, ...added].slice(-rememberedChallenges) }
     : undefined;

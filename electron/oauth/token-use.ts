@@ -1,4 +1,5 @@
 import type { HttpResponse } from '../ports.ts';
+import { readChallenges } from '../providers/challenge.ts';
 import type { Client, Tokens } from './client.ts';
 
 export const bearerPlacement = { header: 'authorization', prefix: 'Bearer ' };
@@ -50,5 +51,8 @@ export function noteNonce(
   const nonce = headers['dpop-nonce'];
   if (!nonce || !client.dpopKey) return false;
   client.nonces.set(`resource ${url.origin}`, nonce);
-  return status === 401 && (headers['www-authenticate'] ?? '').includes('use_dpop_nonce');
+  return (
+    status === 401 &&
+    readChallenges(headers['www-authenticate']).some((each) => each.get('error') === 'use_dpop_nonce')
+  );
 }

@@ -3,7 +3,7 @@ import { FoyerError } from '../../shared/errors.ts';
 import { plainText } from '../../shared/plain-text.ts';
 import type { Send } from '../ports.ts';
 import { addressFault, checkAddress, isLoopbackHost, isPrivateHost, parseUrl } from '../providers/address.ts';
-import { readChallenges } from '../providers/challenge.ts';
+import { challengeParameter } from '../providers/challenge.ts';
 import { ancestorsOf, getDocument, isTrue, strings, withoutLastSlash } from '../providers/discovery.ts';
 import { protocolRequest, isObject } from '../providers/request.ts';
 
@@ -66,8 +66,7 @@ async function challengeOf(api: URL, method: 'GET' | 'POST', send: Send, follow 
   const next = follow && status >= 300 && status < 400 ? parseUrl(headers.location ?? '', api) : undefined;
   if (next && withoutLastSlash(next.href) === withoutLastSlash(api.href))
     return challengeOf(next, method, send, false);
-  const challenges = readChallenges(headers['www-authenticate'] ?? '');
-  const named = (name: string) => challenges.map((each) => each.get(name)).find(Boolean);
+  const named = (name: string) => challengeParameter(headers['www-authenticate'], name);
   const metadataUrl = named('resource_metadata');
   return {
     status,

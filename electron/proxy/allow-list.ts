@@ -1,3 +1,4 @@
+import { asFolder, longestBase } from '../../shared/base-url.ts';
 import { FoyerError } from '../../shared/errors.ts';
 import { isLoopbackHost, parseUrl } from '../providers/address.ts';
 
@@ -44,9 +45,8 @@ const parseAll = (addresses: readonly string[]): URL[] =>
   addresses.flatMap((address) => parseUrl(address) ?? []).filter(isWeb);
 
 interface Base {
-  origin: string;
-  /** The path ends with a slash. */
-  path: string;
+  /** Its path ends with a slash. */
+  url: URL;
   key: string | undefined;
   /** This names the token that calls under the base get. It is empty for the sign-in's own. */
   token: string;
@@ -60,7 +60,6 @@ export type Verdict =
 
 /** The allow-list decides where one account's token may go. */
 export class AllowList {
-  /** The longest base comes first. */
   readonly #bases: Base[];
   readonly #endpoints: string[];
   /** A relative URL resolves against this. */
@@ -73,15 +72,12 @@ export class AllowList {
   ) {
     const withOwnToken = new Set(parseAll(ownTokenApis).map(({ href }) => href));
     this.#bases = parseAll(apis).map((url) => ({
-      origin: url.origin,
-      path: url.pathname.replace(/\/?$/, '/'),
+      url: new URL(asFolder(url.origin + url.pathname)),
       key: looseKey(url),
       token: withOwnToken.has(url.href) ? url.href : '',
     }));
     this.#endpoints = parseAll(protocolEndpoints).flatMap((url) => looseKey(url) ?? []);
-    const [first] = this.#bases;
-    this.first = first && first.origin + first.path;
-    this.#bases.sort((a, b) => b.path.length - a.path.length);
+    this.first = this.#bases[0]?.url.href;
   }
 
   judge(address: string, base: string | URL | undefined): Verdict {
@@ -101,7 +97,7 @@ export class AllowList {
     const deeper = (each: Base): boolean =>
       each.key !== undefined && each.key.length > (exact.key?.length ?? 0) && key.startsWith(each.key);
     if (
-      this.#bases.some((each) => each.origin === exact.origin && each.token !== exact.token && deeper(each))
+      this.#bases.some((each) => each.url.origin === url.origin && each.token !== exact.token && deeper(each))
     ) {
       return { kind: 'refused', reason: 'could belong to either of two APIs that have different tokens' };
     }
@@ -112,7 +108,7 @@ export class AllowList {
   admit(address: string): AllowedUrl {
     const verdict = this.judge(address, this.first);
     if (verdict.kind === 'inside') return verdict.url;
-    const allowed = this.#bases.map(({ origin, path }) => origin + path).join(', ');
+    const allowed = this.#bases.map(({ url }) => url.href).join(', ');
     const reason = verdict.kind === 'refused' ? verdict.reason : "is outside this account's APIs";
     throw notAllowed(
       allowed
@@ -126,9 +122,8 @@ export class AllowList {
     return this.#baseOf(url)?.token ?? '';
   }
 
-  #baseOf({ origin, pathname }: URL): Base | undefined {
-    const path = `${pathname}/`;
-    return this.#bases.find((base) => base.origin === origin && path.startsWith(base.path));
+  #baseOf(url: URL): Base | undefined {
+    return longestBase(this.#bases, url, (base) => base.url);
   }
 
   /** Frameworks also route `/token/more` and `/token.json` to `/token`, unless an API is listed down there. */

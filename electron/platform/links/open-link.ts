@@ -1,15 +1,12 @@
+import { isUnder } from '../../../shared/base-url.ts';
 import { FoyerError } from '../../../shared/errors.ts';
 import type { Browser, Confirm } from '../../ports.ts';
 
 /** The dialog shows the whole address, in lines that fit it, so a longer one could not be read. */
 const shown = { lineLength: 70, longest: 2048 };
 
-function isUnder(url: URL, base: URL): boolean {
-  // A server may decode these escapes before it resolves the path, and so leave the base.
-  if (url.origin !== base.origin || /%2f|%5c|%2e|%25|\.\.;/i.test(url.pathname)) return false;
-  const folder = base.pathname.endsWith('/') ? base.pathname : `${base.pathname}/`;
-  return url.pathname === base.pathname || url.pathname.startsWith(folder);
-}
+/** A server may decode these escapes before it resolves the path, and so leave a base. */
+const doubtfulPath = /%2f|%5c|%2e|%25|\.\.;/i;
 
 function parseLink(address: string): URL {
   if (!URL.canParse(address)) {
@@ -43,7 +40,7 @@ export async function openLink(
 ): Promise<void> {
   if (address === updateUrl) return browser.open(new URL(address));
   const url = parseLink(address);
-  if (!links.some((base) => isUnder(url, new URL(base)))) {
+  if (doubtfulPath.test(url.pathname) || !links.some((base) => isUnder(url, base))) {
     if (url.href.length > shown.longest) {
       throw new FoyerError('too_large', 'The link is too long to show. Copy it and paste it into a browser.');
     }

@@ -1,17 +1,14 @@
 // These functions only guide the window. The main process decides where a token may go.
-
-function baseOf(api: string): string {
-  const url = URL.parse(api);
-  return url ? url.origin + url.pathname.replace(/\/?$/, '/') : api;
-}
+import { asFolder, isUnder } from '../../../../shared/base-url.ts';
 
 /** Resolves a typed URL as the main process does, against the account's first API. */
 export function absolute(url: string, apis: string[]): string | undefined {
-  return URL.parse(url.trim(), apis[0] && baseOf(apis[0]))?.href;
+  return URL.parse(url.trim(), apis[0] && asFolder(apis[0]))?.href;
 }
 
 export function isInside(url: string, apis: string[]): boolean {
-  return apis.some((api) => baseOf(url).startsWith(baseOf(api)));
+  const parsed = URL.parse(url);
+  return parsed !== null && apis.some((api) => isUnder(parsed, api));
 }
 
 /** Guesses the address that was meant by one that lacks the base's path, repeats it, or has no scheme. */
@@ -19,7 +16,7 @@ export function meantAddress(typed: string, apis: string[]): string | undefined 
   const url = typed.trim();
   const sent = URL.parse(absolute(url, apis) ?? '');
   if (!sent) return undefined;
-  const bases = apis.flatMap((api) => URL.parse(baseOf(api)) ?? []);
+  const bases = apis.flatMap((api) => URL.parse(asFolder(api)) ?? []);
   const guesses = bases.flatMap(({ protocol, origin, href }) => [
     `${protocol}//${url.replace(/^https?:\/\//i, '')}`,
     `${origin}/${url.replace(/^\//, '')}`,
