@@ -16,7 +16,7 @@ export interface Received {
   interrupted?: Failure;
 }
 
-export interface Observer {
+interface Observer {
   onProgress(bytes: number): void;
   /** This is called with the events so far, while a stream is open. */
   onEvents(received: Received): void;

@@ -5,8 +5,8 @@ import { announce } from '../../kit/messages.ts';
 import { createStore, type Store } from '../../kit/parts/store.ts';
 import { watch } from '../../kit/state.ts';
 import { fromReturnTo } from '../shell/route.ts';
-import { remember } from './history/entries.ts';
-import { fieldAt } from './json.ts';
+import { forHistory } from './history/entries.ts';
+import { fieldAt } from '../json.ts';
 import { receive, type Received } from './receive.ts';
 import { draftOf, isWrite, parseDraft, toRequest, type Draft } from './request/draft.ts';
 import { contentOf } from './response/content.ts';
@@ -39,7 +39,7 @@ export type Call = {
   | Responded
 );
 
-export interface RequestState {
+interface RequestState {
   accountId: string;
   draft: Draft;
   call?: Call;
@@ -98,6 +98,15 @@ export function resume(store: RequestStore, outcome: SignInOutcome | null): void
   store.update({ draft, call: repeatable ? { ...restored, step: 'ready-again' } : undefined });
 }
 
+/** Shows the list that a history call returns. Calls are answered in order, so the last list is the newest. */
+export function showHistory(store: RequestStore, pending: Promise<Result<HistoryEntry[]>>): void {
+  void pending.then((result) => {
+    if (result.ok) store.update({ history: result.value, historyError: undefined });
+    // A request that is too large for the history is refused when it is sent, with its own message.
+    else if (result.error.code !== 'too_large') store.update({ historyError: result.error.message });
+  });
+}
+
 export function cancel(store: RequestStore): void {
   const { call } = store.get();
   if (call?.step === 'running' || call?.step === 'streaming')
@@ -116,15 +125,8 @@ async function transfer(accountId: string, { id, action, draft }: Call): Promise
   if (!result.ok) return result;
   const response = result.value;
   const content = await inSlices(contentOf(response));
-  return {
-    ok: true,
-    value: {
-      response,
-      content,
-      size: (action.kind === 'download' && response.file?.bytes) || response.body.length,
-      milliseconds: 0,
-    },
-  };
+  const size = (action.kind === 'download' && response.file?.bytes) || response.body.length;
+  return { ok: true, value: { response, content, size, milliseconds: 0 } };
 }
 
 /** Sends the form's request, or puts another in the form and sends that. An open stream gives way to it. */
@@ -141,15 +143,18 @@ export async function send(
   const running: Call = { ...sent, step: 'running' };
   store.update({ draft, call: running });
   announce('Sending.');
+  const request = forHistory(draft, action.kind === 'upload');
+  const remember = (status?: number): void =>
+    showHistory(store, window.foyer.addToHistory({ accountId, request, status }));
   // The history has the request before it goes out, so that a crash or an endless wait does not lose it.
-  remember(store, sent);
+  remember();
 
   const isCurrent = (): boolean => store.get().call?.id === sent.id;
   function show(step: Responded['step'], received: Received): void {
     if (!isCurrent()) return;
     const { status } = received.response;
     if (store.get().call?.step === 'running') {
-      remember(store, sent, status);
+      remember(status);
       announce(`The API answered with status ${status}.`);
     } else if (step === 'completed') announce(received.interrupted ? 'Stopped.' : 'The response has ended.');
     store.update({ call: { ...sent, ...received, step, receivedAt: Date.now() } });

@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import type { Account, ApiDetail } from '../../../shared/views.ts';
 import { Banner } from '../../kit/parts/Banner.tsx';
 import { inFormWords } from '../providers/settings.ts';
-import { signIn } from '../shell/navigation.ts';
+import { signInAs } from '../shell/navigation.ts';
 import { Chips } from './Scopes.tsx';
 
 const tokenNames: Record<ApiDetail['grant'], string> = {
@@ -14,7 +14,7 @@ const tokenNames: Record<ApiDetail['grant'], string> = {
 
 /** Lists the account's APIs, each with the token that it gets. */
 export function Apis({ account }: { account: Account }): ReactNode {
-  const { id: accountId, providerId, apiDetails } = account;
+  const { apiDetails } = account;
   if (apiDetails.length === 0) return null;
   return (
     <section>
@@ -32,12 +32,7 @@ export function Apis({ account }: { account: Account }): ReactNode {
                   problem.consent && (
                     <button
                       aria-label={`Give consent for ${url}`}
-                      onClick={() =>
-                        signIn(
-                          { providerId, accountId, ...problem.consent },
-                          { screen: 'profile', accountId },
-                        )
-                      }
+                      onClick={() => signInAs(account, 'profile', problem.consent)}
                     >
                       Give consent
                     </button>

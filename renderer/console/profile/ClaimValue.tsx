@@ -1,6 +1,7 @@
 import { useState, type ReactNode } from 'react';
 import { Time } from '../../kit/parts/Time.tsx';
-import { isRecord, timeClaims, parseNested } from './claims.ts';
+import { isRecord } from '../json.ts';
+import { timeClaims, parseNested } from './claims.ts';
 
 /** These many top-level entries, nested entries and levels are drawn before the user asks for more. */
 const shown = { top: 100, nested: 20, levels: 3 };

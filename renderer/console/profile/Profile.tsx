@@ -5,26 +5,15 @@ import { report } from '../../kit/messages.ts';
 import { Banner } from '../../kit/parts/Banner.tsx';
 import { grantNames, isLegacy } from '../../kit/parts/names.ts';
 import { Time } from '../../kit/parts/Time.tsx';
-import { signIn } from '../shell/navigation.ts';
+import { Fact } from '../Fact.tsx';
+import { signInAs } from '../shell/navigation.ts';
 import { Apis } from './Apis.tsx';
 import { memberships } from './claims.ts';
 import { ClaimValue } from './ClaimValue.tsx';
 import { Scopes } from './Scopes.tsx';
 
-function Fact({ name, note, children }: { name: string; note?: ReactNode; children: ReactNode }): ReactNode {
-  return (
-    <div>
-      <dt>{name}</dt>
-      <dd>
-        {children}
-        {note && <span className="muted"> · {note}</span>}
-      </dd>
-    </div>
-  );
-}
-
 function Session({ account, storage }: Props): ReactNode {
-  const { id: accountId, providerId, grant, tokenExpiresAt, refreshable } = account;
+  const { id: accountId, grant, dpop, tokenExpiresAt, refreshable } = account;
   const [reading, setReading] = useState(false);
 
   async function reread(): Promise<void> {
@@ -35,10 +24,7 @@ function Session({ account, storage }: Props): ReactNode {
   }
 
   const renew = account.status !== 'needs-sign-in' && (
-    <button
-      className="link"
-      onClick={() => signIn({ providerId, accountId, renew: true }, { screen: 'profile', accountId })}
-    >
+    <button className="link" onClick={() => signInAs(account, 'profile', { renew: true })}>
       Renew now
     </button>
   );
@@ -60,24 +46,15 @@ function Session({ account, storage }: Props): ReactNode {
         <Fact name="Token valid until" note={refreshable ? 'refreshed when a call needs it' : renew}>
           {tokenExpiresAt === undefined ? 'No end given' : <Time at={tokenExpiresAt} />}
         </Fact>
-        {storage === 'keyring' ? (
-          <Fact name="Storage" note="encrypted on disk">
-            System keyring
-          </Fact>
-        ) : (
-          <Fact name="Storage" note="gone when the app quits">
-            Memory only
-          </Fact>
-        )}
-        {account.dpop ? (
-          <Fact name="Token type" note="works only with this app’s key">
-            DPoP
-          </Fact>
-        ) : (
-          <Fact name="Token type" note="never handed to this window">
-            Bearer
-          </Fact>
-        )}
+        <Fact name="Storage" note={storage === 'keyring' ? 'encrypted on disk' : 'gone when the app quits'}>
+          {storage === 'keyring' ? 'System keyring' : 'Memory only'}
+        </Fact>
+        <Fact
+          name="Token type"
+          note={dpop ? 'works only with this app’s key' : 'never handed to this window'}
+        >
+          {dpop ? 'DPoP' : 'Bearer'}
+        </Fact>
       </dl>
     </section>
   );

@@ -1,16 +1,16 @@
 import { useState, type ReactNode, type SyntheticEvent } from 'react';
 import type { Account } from '../../../shared/views.ts';
 import { Field } from '../../kit/parts/Field.tsx';
-import { signIn } from '../shell/navigation.ts';
+import { Fact } from '../Fact.tsx';
+import { signInAs } from '../shell/navigation.ts';
 
 export function Scopes({ account }: { account: Account }): ReactNode {
-  const { id: accountId, providerId, grantedScopes, missingScopes } = account;
+  const { grantedScopes, missingScopes } = account;
   const [typed, setTyped] = useState<string>();
 
   function ask(event: SyntheticEvent): void {
     event.preventDefault();
-    const scopes = typed?.split(/[\s,]+/).filter(Boolean);
-    signIn({ providerId, accountId, scopes }, { screen: 'profile', accountId });
+    signInAs(account, 'profile', { scopes: typed?.split(/[\s,]+/).filter(Boolean) });
   }
 
   return (
@@ -49,24 +49,16 @@ export function Scopes({ account }: { account: Account }): ReactNode {
           </form>
         )}
         <dl className="facts">
-          <div>
-            <dt>Granted</dt>
-            <dd>
-              {grantedScopes.length > 0 ? (
-                <Chips scopes={grantedScopes} />
-              ) : (
-                <span className="muted">The provider named none.</span>
-              )}
-            </dd>
-          </div>
+          <Fact name="Granted">
+            {grantedScopes.length > 0 ? <Chips scopes={grantedScopes} /> : 'The provider named none.'}
+          </Fact>
           {missingScopes.length > 0 && (
-            <div>
-              <dt>Not granted</dt>
-              <dd className="missing">
+            <Fact name="Not granted">
+              <div className="missing">
                 <Chips scopes={missingScopes} />
                 <p className="muted small">Calls that need these will be refused.</p>
-              </dd>
-            </div>
+              </div>
+            </Fact>
           )}
         </dl>
       </div>

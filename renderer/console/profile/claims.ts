@@ -1,15 +1,8 @@
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
+import { isRecord, parseJson } from '../json.ts';
 
 /** Some providers put a list or an object into a claim as a string of JSON. */
 export function parseNested(value: unknown): unknown {
-  if (typeof value !== 'string' || !/^\s*[[{]/.test(value)) return value;
-  try {
-    return JSON.parse(value);
-  } catch {
-    return value;
-  }
+  return typeof value === 'string' && /^\s*[[{]/.test(value) ? (parseJson(value) ?? value) : value;
 }
 
 const kinds = [
@@ -20,7 +13,7 @@ const kinds = [
 
 const kindOf = (name: string) => kinds.find(({ pattern }) => pattern.test(name.split(/[/:]/).at(-1) ?? ''));
 
-export interface Membership {
+interface Membership {
   label: string;
   values: unknown[];
 }

@@ -1,6 +1,6 @@
 // The form shows the plain URLs of `apis` in one field, and each API that has a token of its own apart.
 import type { ProviderEntry } from '../../../shared/setup.ts';
-import { isRecord } from '../profile/claims.ts';
+import { isRecord } from '../json.ts';
 import { withEdits, type Edits, type Setting } from './entry.ts';
 
 export interface TokenApi {

@@ -1,5 +1,5 @@
 import type { Preset, ProviderEntry } from '../../../shared/setup.ts';
-import { isRecord } from '../profile/claims.ts';
+import { isRecord } from '../json.ts';
 
 export interface Setting {
   /** This is the key in the entry. A dotted key such as `endpoints.token` names a nested one. */

@@ -1,4 +1,5 @@
 import type { Input } from '../../../shared/contract.ts';
+import type { Account } from '../../../shared/views.ts';
 import { showMessage, type Message } from '../../kit/messages.ts';
 import { createStore } from '../../kit/parts/store.ts';
 import { newOutcome, signIn as startSignIn } from '../../kit/session.ts';
@@ -21,6 +22,16 @@ export function navigate(route: Route, message?: Message): void {
 /** Starts a sign-in that leads back to `from`, even if the app closes meanwhile. */
 export function signIn(request: Input<'signIn'>, from: Route, draft?: unknown): void {
   void startSignIn({ ...request, returnTo: toReturnTo(from, draft) });
+}
+
+/** Signs an account in again, and leads back to one of its screens. */
+export function signInAs(
+  { id: accountId, providerId }: Account,
+  screen: 'profile' | 'api',
+  request?: Partial<Input<'signIn'>>,
+  draft?: unknown,
+): void {
+  signIn({ providerId, accountId, ...request }, { screen, accountId }, draft);
 }
 
 watch((state, previous) => {

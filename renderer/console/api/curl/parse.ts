@@ -1,10 +1,10 @@
 import type { Account } from '../../../../shared/views.ts';
-import { isWrite, methods, type Draft, type Pair } from '../request/draft.ts';
-import { encodeComponent, queryOf, withQuery } from '../request/query.ts';
+import { isWrite, methods, type Draft } from '../request/draft.ts';
+import { encodeComponent, queryOf, withQuery, type Pair } from '../request/query.ts';
 import { shellWords } from './shell-words.ts';
 
 /** `notes` tells the person what was left out. A command that cannot be read has notes and no draft. */
-export interface ParsedCurl {
+interface ParsedCurl {
   draft?: Draft;
   notes: string[];
 }

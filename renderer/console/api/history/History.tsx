@@ -3,9 +3,9 @@ import type { HistoryEntry } from '../../../../shared/history.ts';
 import { Banner } from '../../../kit/parts/Banner.tsx';
 import { Icon } from '../../../kit/parts/Icon.tsx';
 import { Time } from '../../../kit/parts/Time.tsx';
-import type { RequestStore } from '../request-store.ts';
+import { showHistory, type RequestStore } from '../request-store.ts';
 import { statusTone } from '../response/format.ts';
-import { matching, showHistory } from './entries.ts';
+import { matching } from './entries.ts';
 
 interface Props {
   store: RequestStore;
@@ -32,6 +32,7 @@ export function History({ store, onChoose }: Props): ReactNode {
   const [focused, setFocused] = useState<string>();
   const tabStop = (shown.find(({ id }) => id === focused) ?? shown[0])?.id;
   const inRow = (id: string) => ({
+    type: 'button' as const,
     tabIndex: id === tabStop ? 0 : -1,
     onKeyDown: moveByArrow,
     onFocus: () => setFocused(id),
@@ -78,12 +79,7 @@ export function History({ store, onChoose }: Props): ReactNode {
         <ul className="card" aria-label="History">
           {shown.map(({ id, request, status, time, pinned }) => (
             <li key={id}>
-              <button
-                type="button"
-                {...inRow(id)}
-                className="quiet history-request"
-                onClick={() => onChoose(request)}
-              >
+              <button {...inRow(id)} className="quiet history-request" onClick={() => onChoose(request)}>
                 <strong className="mono">{request.method}</strong>{' '}
                 <span className="mono clipped">
                   {request.url} {request.body.slice(0, 200)}
@@ -94,7 +90,6 @@ export function History({ store, onChoose }: Props): ReactNode {
                 </span>
               </button>
               <button
-                type="button"
                 {...inRow(id)}
                 className="quiet square"
                 aria-label={`Pin ${request.method} ${request.url}`}
@@ -109,7 +104,6 @@ export function History({ store, onChoose }: Props): ReactNode {
                 </svg>
               </button>
               <button
-                type="button"
                 {...inRow(id)}
                 className="quiet square"
                 aria-label={`Remove ${request.method} ${request.url}`}

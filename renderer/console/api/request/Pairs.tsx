@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { Icon } from '../../../kit/parts/Icon.tsx';
-import type { Pair } from './draft.ts';
+import type { Pair } from './query.ts';
 
 interface Props {
   noun: string;
@@ -14,24 +14,19 @@ export function Pairs({ noun, pairs, onChange }: Props): ReactNode {
   const set = (index: number, pair: Pair): void => onChange(pairs.toSpliced(index, 1, pair));
   return (
     <div className="pairs">
-      {rows.map(([name, value], index) => (
+      {rows.map((pair, index) => (
         <div key={index}>
-          <input
-            className="mono"
-            spellCheck={false}
-            placeholder="Name"
-            aria-label={`${noun} ${index + 1} name`}
-            value={name}
-            onChange={(event) => set(index, [event.target.value, value])}
-          />
-          <input
-            className="mono"
-            spellCheck={false}
-            placeholder="Value"
-            aria-label={`${noun} ${index + 1} value`}
-            value={value}
-            onChange={(event) => set(index, [name, event.target.value])}
-          />
+          {['Name', 'Value'].map((part, at) => (
+            <input
+              key={part}
+              className="mono"
+              spellCheck={false}
+              placeholder={part}
+              aria-label={`${noun} ${index + 1} ${part.toLowerCase()}`}
+              value={pair[at]}
+              onChange={({ target }) => set(index, pair.with(at, target.value) as Pair)}
+            />
+          ))}
           {index < pairs.length && (
             <button
               type="button"

@@ -1,10 +1,8 @@
 import type { ExampleRequest } from '../../../../shared/views.ts';
-import { isRecord } from '../json.ts';
-import { appendQuery } from './query.ts';
+import { isRecord } from '../../json.ts';
+import { appendQuery, type Pair } from './query.ts';
 
 export const methods = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD'];
-
-export type Pair = [name: string, value: string];
 
 /** A draft is a request as the form holds it. Its query is part of the URL. */
 export interface Draft {
@@ -14,7 +12,7 @@ export interface Draft {
   body: string;
 }
 
-export interface DraftRequest {
+interface DraftRequest {
   method: string;
   url: string;
   headers: Record<string, string>;

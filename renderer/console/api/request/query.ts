@@ -1,6 +1,7 @@
 // Reads and edits the query of a URL as it was typed. A parameter that is not edited keeps its spelling,
 // because an API may sign the URL or its escapes.
-import type { Pair } from './draft.ts';
+
+export type Pair = [name: string, value: string];
 
 function split(url: string): { path: string; parameters: string[]; fragment: string } {
   const [, path = '', query, fragment = ''] = /^([^?#]*)(?:\?([^#]*))?(.*)$/s.exec(url) ?? [];
@@ -8,6 +9,10 @@ function split(url: string): { path: string; parameters: string[]; fragment: str
 }
 
 const decode = (parameter: string): Pair => [...new URLSearchParams(`&${parameter}`)][0] ?? ['', ''];
+
+/** Unlike `decodeURIComponent`, this leaves a stray "%" as it is. */
+export const percentDecoded = (text: string): string =>
+  text.replace(/(%[\da-f]{2})+/gi, (run) => decode(`=${run}`)[1]);
 
 /** Escapes a name or value. A space becomes %20, which every server reads, unlike "+". */
 export function encodeComponent(text: string): string {

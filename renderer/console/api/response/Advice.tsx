@@ -4,7 +4,7 @@ import type { Failure } from '../../../../shared/errors.ts';
 import type { Account, StepUp } from '../../../../shared/views.ts';
 import { Banner } from '../../../kit/parts/Banner.tsx';
 import { inFormWords } from '../../providers/settings.ts';
-import { signIn } from '../../shell/navigation.ts';
+import { signInAs } from '../../shell/navigation.ts';
 import { send, type Call, type RequestStore, type Responded } from '../request-store.ts';
 import { absolute, isInside, meantAddress } from '../request/address.ts';
 import { retryTime, sizeText } from './format.ts';
@@ -39,13 +39,9 @@ function correction({ account, store, call }: Props): ReactNode {
 }
 
 function SignInToContinue({ account, call, stepUp }: Omit<Props, 'store'> & { stepUp: StepUp }): ReactNode {
-  const { id: accountId, providerId } = account;
   const draft = { ...call.draft, kind: call.action.kind };
   return (
-    <button
-      className="primary"
-      onClick={() => signIn({ providerId, accountId, ...stepUp }, { screen: 'api', accountId }, draft)}
-    >
+    <button className="primary" onClick={() => signInAs(account, 'api', stepUp, draft)}>
       Sign in to continue
     </button>
   );

@@ -3,6 +3,7 @@ import { Banner } from '../../../kit/parts/Banner.tsx';
 import { Icon } from '../../../kit/parts/Icon.tsx';
 import { Tabs } from '../../../kit/parts/Tabs.tsx';
 import { CopyButton } from '../../../kit/parts/CopyButton.tsx';
+import { Fact } from '../../Fact.tsx';
 import type { Call, Responded } from '../request-store.ts';
 import { withLinks, type Links } from '../viewer/tokens.ts';
 import { Body, RawBody } from './Body.tsx';
@@ -45,20 +46,17 @@ function Headers({ headers, links }: { headers: Record<string, string>; links: L
     <>
       <dl className="facts mono">
         {entries.map(([name, value]) => (
-          <div key={name}>
-            <dt>{name}</dt>
-            <dd>
-              {tokens(name, value).map(({ text, link }, index) =>
-                link ? (
-                  <button key={index} className="link" onClick={() => links.follow(link)}>
-                    {text}
-                  </button>
-                ) : (
-                  text
-                ),
-              )}
-            </dd>
-          </div>
+          <Fact key={name} name={name}>
+            {tokens(name, value).map(({ text, link }, index) =>
+              link ? (
+                <button key={index} className="link" onClick={() => links.follow(link)}>
+                  {text}
+                </button>
+              ) : (
+                text
+              ),
+            )}
+          </Fact>
         ))}
       </dl>
       <div className="actions response-foot">

@@ -1,5 +1,6 @@
 import type { ApiResponse } from '../../../../shared/views.ts';
-import { parseJson } from '../json.ts';
+import { parseJson } from '../../json.ts';
+import { percentDecoded } from '../request/query.ts';
 import { jsonLines, textLines, type Lines } from '../viewer/lines.ts';
 import type { Task } from '../viewer/slices.ts';
 import { smallMembers } from '../viewer/structure.ts';
@@ -59,23 +60,15 @@ export function* contentOf(response: ApiResponse): Task<Content> {
 
 const extensions: Record<string, string> = { plain: 'txt', jpeg: 'jpg', 'octet-stream': 'bin' };
 
-function decoded(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
-}
-
 /** Suggests a file name. The main process sanitises it, and the user can change it in the dialog. */
 export function suggestedName(response: ApiResponse, url: string): string {
   const disposition = response.headers['content-disposition'] ?? '';
   const extended = /filename\*=utf-8'[^']*'([^;\s]+)/i.exec(disposition)?.[1];
   const [, quoted, bare] = /filename=(?:"([^"]+)"|([^;\s]+))/i.exec(disposition) ?? [];
-  const given = extended ? decoded(extended) : (quoted ?? bare);
+  const given = extended ? percentDecoded(extended) : (quoted ?? bare);
   if (given) return given.slice(-200);
 
-  const segment = decoded(url.split('?')[0]?.split('/').at(-1) ?? '').slice(-200) || 'response';
+  const segment = percentDecoded(url.split('?')[0]?.split('/').at(-1) ?? '').slice(-200) || 'response';
   const subtype = /[/+]([a-z\d]{1,5}|octet-stream)$/.exec(mediaType(response))?.[1];
   return segment.includes('.') || !subtype ? segment : `${segment}.${extensions[subtype] ?? subtype}`;
 }

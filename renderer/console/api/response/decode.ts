@@ -1,4 +1,5 @@
 // Turns a response's bytes into the text that the server meant.
+import { percentDecoded } from '../request/query.ts';
 import type { Task } from '../viewer/slices.ts';
 
 const stepBytes = 512 * 1024;
@@ -118,7 +119,7 @@ const escapes = {
   form: {
     pattern: /%[c-f][\da-f](?:%[89ab][\da-f]){1,3}/gi,
     read(escape: string): string {
-      const character = new URLSearchParams(`a=${escape}`).get('a') ?? escape;
+      const character = percentDecoded(escape);
       return character.includes('\ufffd') || staysEscaped.test(character) ? escape : character;
     },
   },

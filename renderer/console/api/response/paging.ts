@@ -1,11 +1,11 @@
 // Finds the requests for the next and the previous page. The main process decides whether they may be sent.
 import { applyEdits, modify } from 'jsonc-parser';
-import { fieldAt, isRecord, parseJson } from '../json.ts';
+import { fieldAt, isRecord, parseJson } from '../../json.ts';
 import { absolute } from '../request/address.ts';
 import { draftForLink, type Draft } from '../request/draft.ts';
 import { queryOf, withQuery } from '../request/query.ts';
 
-export type Direction = 'next' | 'previous';
+type Direction = 'next' | 'previous';
 
 export interface Page {
   /** This is the request as it was sent. */

@@ -1,5 +1,5 @@
 // Answers questions about the JSON value, or the line of text, that a line belongs to.
-import { parseJson } from '../json.ts';
+import { parseJson } from '../../json.ts';
 import { role, type Lines } from './lines.ts';
 
 const member = /^("(?:[^"\\]|\\.)*")\s*:\s*/s;
