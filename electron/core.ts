@@ -12,7 +12,7 @@ import { lazily } from './lazily.ts';
 import type { Notices } from './notices.ts';
 import type * as ports from './ports.ts';
 import type { Catalog } from './providers/catalog.ts';
-import type { Picture } from './proxy/picture.ts';
+import type { Picture } from './proxy/response/picture.ts';
 import { StateSource } from './state.ts';
 import { Trace } from './trace.ts';
 

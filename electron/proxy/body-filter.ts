@@ -1,4 +1,4 @@
-import type { FinalResponse } from './api-call.ts';
+import type { FinalResponse } from './request/api-call.ts';
 
 const nothing = new Uint8Array();
 

@@ -2,7 +2,7 @@ import { EventEmitter, once } from 'node:events';
 import { app, net, type ClientRequest, type Session } from 'electron';
 import { FoyerError } from '../../../shared/errors.ts';
 import type { HttpRequest, Log, Preconnect, Prompt, Send } from '../../ports.ts';
-import { cancellation, Exchange } from './exchange.ts';
+import { cancellation, Transaction } from './transaction.ts';
 import { createProxyLogins } from './proxy-login.ts';
 import { SessionPool } from './sessions.ts';
 
@@ -64,17 +64,17 @@ export function createNetwork({ log, prompt }: { log: Log; prompt: Prompt }): Ne
     choose();
   });
 
-  function start(request: HttpRequest, repeatable: boolean): Exchange {
+  function start(request: HttpRequest, repeatable: boolean): Transaction {
     const pool = request.longLived ? pools.streams : pools.calls;
     const through = repeatable ? pool.shared(request) : pool.unconnected();
     try {
-      const exchange = new Exchange(open(request, through), request, {
+      const transaction = new Transaction(open(request, through), request, {
         log,
         findLogin,
         onEnd: (ended) => pool.ended(ended),
       });
-      pool.started(exchange, through);
-      return exchange;
+      pool.started(transaction, through);
+      return transaction;
     } catch (error) {
       pool.giveBack(through);
       throw error;
@@ -87,11 +87,11 @@ export function createNetwork({ log, prompt }: { log: Log; prompt: Prompt }): Ne
       (request.repeatable === true || idempotent.has(request.method)) &&
       (request.body === undefined || request.body instanceof Uint8Array);
     const before = pools;
-    const exchange = start(request, repeatable);
+    const transaction = start(request, repeatable);
     try {
-      return await exchange.response;
+      return await transaction.response;
     } catch (error) {
-      if (exchange.fault !== 'ERR_FAILED') throw error;
+      if (transaction.fault !== 'ERR_FAILED') throw error;
       // Requests fail a moment before the process is reported dead. After this wait, the next one works.
       if (pools === before)
         await once(restarts, 'restart', { signal: AbortSignal.timeout(reportDelay) }).catch(() => {});

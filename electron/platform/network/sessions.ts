@@ -2,7 +2,7 @@
 // which requests may share a connection, and which may wait for one another.
 import { session, type Session } from 'electron';
 import type { HttpRequest } from '../../ports.ts';
-import type { Exchange } from './exchange.ts';
+import type { Transaction } from './transaction.ts';
 import { forbidSniffing } from './sniffing.ts';
 
 /** Past this many requests to one host, Chromium makes further ones wait, and does not say so. */
@@ -21,7 +21,7 @@ function newSession(forStreams: boolean): Session {
 }
 
 interface Running {
-  exchange: Exchange;
+  transaction: Transaction;
   through: Session;
   origin: string;
 }
@@ -65,10 +65,10 @@ export class SessionPool {
     );
   }
 
-  started(exchange: Exchange, through: Session): void {
-    const origin = originOf(exchange.request.url);
-    this.#running.push({ exchange, through, origin });
-    exchange.response.then(
+  started(transaction: Transaction, through: Session): void {
+    const origin = originOf(transaction.request.url);
+    this.#running.push({ transaction, through, origin });
+    transaction.response.then(
       ({ multiplexed }) => {
         if (multiplexed && this.#multiplexed.size < rememberedOrigins) this.#multiplexed.add(origin);
         else if (multiplexed === false) this.#multiplexed.delete(origin);
@@ -77,14 +77,14 @@ export class SessionPool {
     );
   }
 
-  ended(exchange: Exchange): void {
-    const index = this.#running.findIndex((each) => each.exchange === exchange);
+  ended(transaction: Transaction): void {
+    const index = this.#running.findIndex((each) => each.transaction === transaction);
     if (index === -1) return;
     const { through, origin } = this.#running[index]!;
-    if (exchange.responded && this.#running.length > atOnce.http1) {
+    if (transaction.responded && this.#running.length > atOnce.http1) {
       // A request that may have waited for this one's connection has not been idle so far.
       const queue = this.#neighbours(through, origin);
-      for (const behind of queue.slice(Math.max(atOnce.http1, queue.indexOf(exchange) + 1))) {
+      for (const behind of queue.slice(Math.max(atOnce.http1, queue.indexOf(transaction) + 1))) {
         if (!behind.responded) behind.resetIdleTimer();
       }
     }
@@ -94,17 +94,17 @@ export class SessionPool {
 
   /** When the network process dies, Electron fails the requests that have no response yet, and forgets the rest. */
   abandon(): void {
-    for (const { exchange } of this.#running.filter((each) => each.exchange.responded))
-      exchange.breakOff('ERR_FAILED');
+    for (const { transaction } of this.#running.filter((each) => each.transaction.responded))
+      transaction.breakOff('ERR_FAILED');
   }
 
-  #neighbours(through: Session, origin: string): Exchange[] {
+  #neighbours(through: Session, origin: string): Transaction[] {
     return this.#running
       .filter((each) => each.through === through && each.origin === origin)
-      .map(({ exchange }) => exchange);
+      .map(({ transaction }) => transaction);
   }
 
-  #fits({ caller }: HttpRequest, origin: string, neighbours: Exchange[]): boolean {
+  #fits({ caller }: HttpRequest, origin: string, neighbours: Transaction[]): boolean {
     // A server may allow few streams on a connection, so different callers share one only in small numbers.
     if (neighbours.some(({ request }) => request.caller !== caller)) {
       return !this.#forStreams && neighbours.length < atOnce.http1;

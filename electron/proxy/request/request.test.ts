@@ -2,9 +2,9 @@ import { once } from 'node:events';
 import { gzipSync } from 'node:zlib';
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { FoyerError, UnclearFailure } from '../../shared/errors.ts';
-import { serveRange } from '../testing/recording-server.ts';
-import { failure, localRig, remoteRig, text } from '../testing/proxy-rig.ts';
+import { FoyerError, UnclearFailure } from '../../../shared/errors.ts';
+import { serveRange } from '../../testing/recording-server.ts';
+import { failure, localRig, remoteRig, text } from '../../testing/proxy-rig.ts';
 
 describe('a call', () => {
   test("carries the token, the provider's headers and the window's", async () => {

@@ -2,9 +2,9 @@ import { createHash, randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { serveRange } from '../testing/recording-server.ts';
-import { KiB, limits } from './limits.ts';
-import { failure, localRig, remoteRig, text } from '../testing/proxy-rig.ts';
+import { serveRange } from '../../testing/recording-server.ts';
+import { KiB, limits } from '../limits.ts';
+import { failure, localRig, remoteRig, text } from '../../testing/proxy-rig.ts';
 import { pieceSize } from './upload.ts';
 
 const hash = (bytes) => createHash('sha256').update(bytes).digest('hex');

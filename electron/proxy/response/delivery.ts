@@ -1,15 +1,15 @@
 // What main sends to a busy page piles up in shared memory. So the window pulls every body that is long or
 // endless, and its pace is the only buffer rule.
 import { randomUUID } from 'node:crypto';
-import type { Deferrable } from '../../shared/deferred-body.ts';
-import type { ApiResponse, StreamChunk } from '../../shared/views.ts';
-import type { FinalResponse } from './api-call.ts';
-import { BodyFilter } from './body-filter.ts';
+import type { Deferrable } from '../../../shared/deferred-body.ts';
+import type { ApiResponse, StreamChunk } from '../../../shared/views.ts';
+import type { FinalResponse } from '../request/api-call.ts';
+import { BodyFilter } from '../body-filter.ts';
 import { ByteQueue } from './byte-queue.ts';
-import { invalidInput } from './headers.ts';
-import { limits } from './limits.ts';
+import { invalidInput } from '../rules/headers.ts';
+import { limits } from '../limits.ts';
 import { headOf } from './response.ts';
-import { cancelled, unlessAborted } from './semaphore.ts';
+import { cancelled, unlessAborted } from '../queue/semaphore.ts';
 
 /** Settles the window's call while its work in main goes on. */
 export type Respond<Response> = (response: Deferrable<Response>) => void;

@@ -1,6 +1,6 @@
-import { invalidInput } from './headers.ts';
-import { limits, tooLarge } from './limits.ts';
-import { ResponseMemory, type Share } from './response-memory.ts';
+import { invalidInput } from '../rules/headers.ts';
+import { limits, tooLarge } from '../limits.ts';
+import { ResponseMemory, type Share } from '../response/response-memory.ts';
 import { cancelled, Semaphore } from './semaphore.ts';
 
 /** The calls of one account to one server form a lane. A call waits only for others of its lane. */

@@ -1,4 +1,4 @@
-import type { Progress } from '../../shared/views.ts';
+import type { Progress } from '../../../shared/views.ts';
 
 /** Two reports of one call are this many milliseconds apart. */
 const interval = 100;

@@ -1,6 +1,6 @@
-import { asFolder, longestBase } from '../../shared/base-url.ts';
-import { FoyerError } from '../../shared/errors.ts';
-import { isLoopbackHost, parseUrl } from '../providers/address.ts';
+import { asFolder, longestBase } from '../../../shared/base-url.ts';
+import { FoyerError } from '../../../shared/errors.ts';
+import { isLoopbackHost, parseUrl } from '../../providers/address.ts';
 
 /** A URL that may carry the account's token. Only an `AllowList` makes one. */
 export type AllowedUrl = URL & { readonly allowed: unique symbol };

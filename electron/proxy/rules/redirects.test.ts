@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { apiPicture, avatarPicture } from '../../shared/pictures.ts';
-import { failure, localRig, remoteRig, text } from '../testing/proxy-rig.ts';
+import { apiPicture, avatarPicture } from '../../../shared/pictures.ts';
+import { failure, localRig, remoteRig, text } from '../../testing/proxy-rig.ts';
 
 /** Answers each request with the next redirect, and then with 200. */
 const through = (locations, status = 302) => {

@@ -1,6 +1,6 @@
-import { isLoopbackHost, isPrivateHost } from '../providers/address.ts';
+import { isLoopbackHost, isPrivateHost } from '../../providers/address.ts';
 import { notAllowed, type AllowedUrl, type AllowList } from './allow-list.ts';
-import type { TokenRedactor } from './token-redactor.ts';
+import type { TokenRedactor } from '../token-redactor.ts';
 
 /** One request of a call. Once a call has left the list it stays `outside`, even if it is sent back in. */
 export type Hop = { method: string } & ({ inside: true; url: AllowedUrl } | { inside: false; url: URL });

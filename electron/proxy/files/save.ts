@@ -1,9 +1,9 @@
 import type { FileHandle } from 'node:fs/promises';
 import { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import type { FinalResponse } from './api-call.ts';
-import { BodyFilter } from './body-filter.ts';
-import { KiB } from './limits.ts';
+import type { FinalResponse } from '../request/api-call.ts';
+import { BodyFilter } from '../body-filter.ts';
+import { KiB } from '../limits.ts';
 
 /** `file.createWriteStream` either closes the file or keeps it from ever closing. */
 function writerTo(file: FileHandle): Writable {

@@ -1,12 +1,12 @@
 import { constants, open, type FileHandle } from 'node:fs/promises';
 import { basename } from 'node:path';
-import type { Input } from '../../shared/contract.ts';
-import { FoyerError } from '../../shared/errors.ts';
-import { notAFile } from '../atomic-write.ts';
-import type { ApiCall, Outgoing, FinalResponse } from './api-call.ts';
+import type { Input } from '../../../shared/contract.ts';
+import { FoyerError } from '../../../shared/errors.ts';
+import { notAFile } from '../../atomic-write.ts';
+import type { ApiCall, Outgoing, FinalResponse } from '../request/api-call.ts';
 import { fileFailure } from './file-picker.ts';
-import { KiB, limits } from './limits.ts';
-import { MultipartFrame, type Payload } from './payload.ts';
+import { KiB, limits } from '../limits.ts';
+import { MultipartFrame, type Payload } from '../request/payload.ts';
 
 const chunkSize = 512 * KiB;
 /** A piece is a multiple of 256 KiB, as Google Drive demands, and of 320 KiB, as OneDrive does. */

@@ -1,5 +1,5 @@
-import type { StepUp } from '../../shared/views.ts';
-import { readChallenges } from '../providers/challenge.ts';
+import type { StepUp } from '../../../shared/views.ts';
+import { readChallenges } from '../../providers/challenge.ts';
 
 /** Splits a list at its spaces, and keeps only the values that `signIn` would accept. */
 function words(list: string | undefined): string[] | undefined {

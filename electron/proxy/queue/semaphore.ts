@@ -1,4 +1,4 @@
-import { FoyerError } from '../../shared/errors.ts';
+import { FoyerError } from '../../../shared/errors.ts';
 
 export function cancelled(message = 'The call was cancelled.'): FoyerError {
   return new FoyerError('cancelled', message);

@@ -1,10 +1,10 @@
-import { FoyerError } from '../../shared/errors.ts';
-import type { ApiResponse } from '../../shared/views.ts';
-import type { FinalResponse } from './api-call.ts';
-import { BodyFilter } from './body-filter.ts';
+import { FoyerError } from '../../../shared/errors.ts';
+import type { ApiResponse } from '../../../shared/views.ts';
+import type { FinalResponse } from '../request/api-call.ts';
+import { BodyFilter } from '../body-filter.ts';
 import { ByteQueue } from './byte-queue.ts';
-import { limits, tooLarge } from './limits.ts';
-import type { Slot } from './scheduler.ts';
+import { limits, tooLarge } from '../limits.ts';
+import type { Slot } from '../queue/scheduler.ts';
 
 export interface SizeLimit {
   bytes: number;

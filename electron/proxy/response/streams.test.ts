@@ -2,9 +2,9 @@ import { once } from 'node:events';
 import { setImmediate as settle } from 'node:timers/promises';
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { failure, localRig, remoteRig, text } from '../testing/proxy-rig.ts';
-import { serveRange } from '../testing/recording-server.ts';
-import { KiB } from './limits.ts';
+import { failure, localRig, remoteRig, text } from '../../testing/proxy-rig.ts';
+import { serveRange } from '../../testing/recording-server.ts';
+import { KiB } from '../limits.ts';
 
 const read = async (proxy, callId = 's') =>
   Buffer.from((await proxy.readStream({ callId })).bytes).toString();

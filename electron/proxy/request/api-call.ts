@@ -1,17 +1,17 @@
-import { FoyerError, UnclearFailure } from '../../shared/errors.ts';
-import type { StepUp } from '../../shared/views.ts';
-import type { Credential } from '../accounts/access.ts';
-import type { HttpRequest, HttpResponse, Send } from '../ports.ts';
-import type { AccountRules } from './account-rules.ts';
-import { notAllowed } from './allow-list.ts';
-import type { TokenRedactor } from './token-redactor.ts';
-import { oneScopeOf, readStepUp } from './challenge.ts';
-import { unlessAborted } from './semaphore.ts';
-import { redactHeaders, withoutBodyHeaders } from './headers.ts';
-import { limits } from './limits.ts';
+import { FoyerError, UnclearFailure } from '../../../shared/errors.ts';
+import type { StepUp } from '../../../shared/views.ts';
+import type { Credential } from '../../accounts/access.ts';
+import type { HttpRequest, HttpResponse, Send } from '../../ports.ts';
+import type { AccountRules } from '../rules/account-rules.ts';
+import { notAllowed } from '../rules/allow-list.ts';
+import type { TokenRedactor } from '../token-redactor.ts';
+import { oneScopeOf, readStepUp } from './step-up.ts';
+import { unlessAborted } from '../queue/semaphore.ts';
+import { redactHeaders, withoutBodyHeaders } from '../rules/headers.ts';
+import { limits } from '../limits.ts';
 import type { Payload } from './payload.ts';
-import { cutToRange, isByteSlice, parseRange, widen, type ByteRange, type Cut } from './range.ts';
-import { isRedirect, nextHop, type Hop } from './redirects.ts';
+import { cutToRange, isByteSlice, parseRange, widen, type ByteRange, type Cut } from '../rules/range.ts';
+import { isRedirect, nextHop, type Hop } from '../rules/redirects.ts';
 
 export interface Outgoing {
   hop: Hop;
@@ -103,7 +103,7 @@ export class ApiCall {
       const used = hop.inside
         ? (renewed ?? (await unlessAborted(access.credential(hop.url), signal)))
         : undefined;
-      const response = await this.#exchange(outgoing, used, range);
+      const response = await this.#sendOnce(outgoing, used, range);
       const { status } = response;
 
       if (used?.observe(hop.url, response, hop.method) && !nonceRetried) {
@@ -176,7 +176,7 @@ export class ApiCall {
     }
   }
 
-  async #exchange(
+  async #sendOnce(
     outgoing: Outgoing,
     credential: Credential | undefined,
     range: ByteRange | undefined,

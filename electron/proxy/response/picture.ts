@@ -1,12 +1,12 @@
-import { FoyerError } from '../../shared/errors.ts';
-import { pictureOrigin } from '../../shared/pictures.ts';
-import { parseUrl } from '../providers/address.ts';
-import { notAllowed } from './allow-list.ts';
+import { FoyerError } from '../../../shared/errors.ts';
+import { pictureOrigin } from '../../../shared/pictures.ts';
+import { parseUrl } from '../../providers/address.ts';
+import { notAllowed } from '../rules/allow-list.ts';
 import type { SizeLimit } from './response.ts';
-import type { AccountRules } from './account-rules.ts';
-import { invalidInput } from './headers.ts';
-import { KiB, limits } from './limits.ts';
-import { outsideFault, type Hop } from './redirects.ts';
+import type { AccountRules } from '../rules/account-rules.ts';
+import { invalidInput } from '../rules/headers.ts';
+import { KiB, limits } from '../limits.ts';
+import { outsideFault, type Hop } from '../rules/redirects.ts';
 
 export interface Picture {
   contentType: string;

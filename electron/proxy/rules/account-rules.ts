@@ -1,7 +1,7 @@
-import type { ApiAccess } from '../accounts/access.ts';
+import type { ApiAccess } from '../../accounts/access.ts';
 import { AllowList } from './allow-list.ts';
 import type { RedirectRules } from './redirects.ts';
-import { TokenRedactor } from './token-redactor.ts';
+import { TokenRedactor } from '../token-redactor.ts';
 
 /** Derives a value from a list, and derives it anew only when it is given another list. */
 function cached<Value>(derive: (list: readonly string[]) => Value): (list: readonly string[]) => Value {

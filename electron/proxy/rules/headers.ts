@@ -1,7 +1,7 @@
-import { FoyerError } from '../../shared/errors.ts';
+import { FoyerError } from '../../../shared/errors.ts';
 import { notAllowed } from './allow-list.ts';
-import type { TokenRedactor } from './token-redactor.ts';
-import { limits, tooLarge } from './limits.ts';
+import type { TokenRedactor } from '../token-redactor.ts';
+import { limits, tooLarge } from '../limits.ts';
 
 const methods = new Set(['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE']);
 

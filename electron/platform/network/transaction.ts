@@ -12,10 +12,10 @@ const idleSeconds = 60;
 const longBody = 64 * 1024;
 const ignore = (): void => {};
 
-export interface ExchangeDependencies {
+export interface TransactionDependencies {
   log: Log;
   findLogin: FindLogin;
-  onEnd(exchange: Exchange): void;
+  onEnd(transaction: Transaction): void;
 }
 
 export function cancellation(reason?: unknown): FoyerError {
@@ -39,7 +39,7 @@ const isMultiplexed = (url: string, { statusMessage, headers }: IncomingMessage)
   !(headers.connection ?? headers['keep-alive'] ?? headers['transfer-encoding']);
 
 /** One request on Chromium's network stack, from its first byte to the end of its response. */
-export class Exchange {
+export class Transaction {
   readonly request: HttpRequest;
   readonly response: Promise<HttpResponse>;
   responded = false;
@@ -48,7 +48,7 @@ export class Exchange {
   fault: NetworkFault | undefined;
 
   readonly #client: ClientRequest;
-  readonly #deps: ExchangeDependencies;
+  readonly #deps: TransactionDependencies;
   readonly #startedAt = performance.now();
   #resolve: (response: HttpResponse) => void = ignore;
   #reject: (failure: FoyerError) => void = ignore;
@@ -60,7 +60,7 @@ export class Exchange {
   #stopWriting: () => void = ignore;
   #login: Login | undefined;
 
-  constructor(client: ClientRequest, request: HttpRequest, deps: ExchangeDependencies) {
+  constructor(client: ClientRequest, request: HttpRequest, deps: TransactionDependencies) {
     const { body, signal } = request;
     this.request = request;
     this.#client = client;

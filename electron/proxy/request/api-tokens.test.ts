@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { failure, remoteRig } from '../testing/proxy-rig.ts';
+import { failure, remoteRig } from '../../testing/proxy-rig.ts';
 
 const orders = 'https://api.example/v1/orders';
 const settings = {

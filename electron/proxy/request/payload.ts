@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import type { Input } from '../../shared/contract.ts';
-import { checkHeaderValue, invalidInput } from './headers.ts';
-import { limits, tooLarge } from './limits.ts';
+import type { Input } from '../../../shared/contract.ts';
+import { checkHeaderValue, invalidInput } from '../rules/headers.ts';
+import { limits, tooLarge } from '../limits.ts';
 
 type Content = string | Uint8Array;
 type Multipart = NonNullable<Input<'request'>['multipart']>;

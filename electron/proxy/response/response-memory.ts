@@ -1,5 +1,5 @@
-import { limits } from './limits.ts';
-import { unlessAborted } from './semaphore.ts';
+import { limits } from '../limits.ts';
+import { unlessAborted } from '../queue/semaphore.ts';
 
 /** What one response holds in memory, until the window has it. */
 export interface Share {

@@ -1,8 +1,8 @@
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { TokenRedactor } from './token-redactor.ts';
-import { readStepUp } from './challenge.ts';
-import { offeredName, safeName } from './file-name.ts';
+import { TokenRedactor } from '../token-redactor.ts';
+import { readStepUp } from '../request/step-up.ts';
+import { offeredName, safeName } from '../files/file-name.ts';
 import { checkHeaders, checkMethod } from './headers.ts';
 
 const seeded = { seed: 4, numRuns: 1000 };
