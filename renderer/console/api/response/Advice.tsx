@@ -1,12 +1,13 @@
 // Tells the person what to do next after a call that failed, or whose response asks for something.
 import type { ReactNode } from 'react';
+import { missingConsent } from '../../../../shared/base-url.ts';
 import type { Failure } from '../../../../shared/errors.ts';
 import type { Account, StepUp } from '../../../../shared/views.ts';
 import { Banner } from '../../../kit/parts/Banner.tsx';
 import { inFormWords } from '../../providers/settings.ts';
 import { signInAs } from '../../shell/navigation.ts';
 import { send, type Call, type RequestStore, type Responded } from '../request-store.ts';
-import { absolute, isInside, meantAddress } from '../request/address.ts';
+import { meantAddress } from '../request/address.ts';
 import { retryTime, sizeText } from './format.ts';
 
 interface Props<Step = unknown> {
@@ -47,17 +48,10 @@ function SignInToContinue({ account, call, stepUp }: Omit<Props, 'store'> & { st
   );
 }
 
-/** Finds what the person must agree to, if the call's API has its own token and the provider refused that. */
-function missingConsent({ account, call }: Props): StepUp | undefined {
-  const url = absolute(call.draft.url, account.apis) ?? '';
-  const apis = account.apiDetails.filter((api) => isInside(url, [api.url]));
-  return apis.sort((a, b) => b.url.length - a.url.length)[0]?.problem?.consent;
-}
-
 export function FailureAdvice(props: Props<{ error: Failure }>): ReactNode {
   const { account, store, call } = props;
   const { code, message } = call.error;
-  const consent = account.status === 'active' && missingConsent(props);
+  const consent = account.status === 'active' && missingConsent(account, call.draft.url);
   let action: ReactNode;
   if (['cancelled', 'offline', 'timeout', 'busy'].includes(code))
     action = <SendAgain store={store} call={call} />;
