@@ -2,7 +2,7 @@ import { defineConfig } from 'oxlint';
 import { importRules } from './build/import-rules.ts';
 
 export default defineConfig({
-  plugins: ['eslint', 'typescript', 'oxc', 'unicorn', 'react', 'jsx-a11y'],
+  plugins: ['eslint', 'typescript', 'oxc', 'unicorn', 'react', 'jsx-a11y', 'import'],
   // The template imports Foyer as a package. The install stage checks its types in a real product.
   ignorePatterns: ['build/template'],
   categories: { correctness: 'error' },
@@ -19,6 +19,7 @@ export default defineConfig({
     ],
     // Finding control characters in untrusted text is the purpose of such patterns here.
     'no-control-regex': 'off',
+    'import/no-cycle': ['error', { ignoreTypes: false }],
     'unicorn/prefer-node-protocol': 'error',
     'react/rules-of-hooks': 'error',
     'react/exhaustive-deps': 'error',

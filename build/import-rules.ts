@@ -29,13 +29,17 @@ const adapters = folders(
   'Take a port from electron/ports.ts, and let core.ts hand in the adapter.',
 );
 const features = folders(layers, 'An adapter knows no feature. It implements a port of electron/ports.ts.');
+const ownApp: Ban = {
+  regex: '^\\.\\.?/(.*/)?app/',
+  message: 'The library knows nothing of the app around it. Take what you need as an option.',
+};
 const wiring: Ban = {
-  regex: '^(\\.\\./)+(electron/)?(app/|(index|core|preload|prompt-preload)\\.ts$)',
+  regex: '^(\\.\\./)+(electron/)?(index|core|preload)\\.ts$',
   message: 'Take what you need as a parameter, and let core.ts hand it in.',
 };
 const electron: Ban = {
   regex: '^electron(-store)?(/.*)?$',
-  message: 'Only index.ts, app/, the preloads, platform/ and ipc/ import Electron.',
+  message: 'Only index.ts, app/, the preload, platform/ and ipc/ import Electron.',
 };
 const rawIpc: Ban = {
   regex: '^electron(/.*)?$',
@@ -53,12 +57,12 @@ const order = `Imports run one way: ${layers.join(' → ')} → shared.`;
 export const importRules: OxlintOverride[] = [
   within(['shared/**'], mainCode, windowCode, electron, nodeModules),
   within(['renderer/**'], mainCode, electron, nodeModules),
-  within(['electron/**'], windowCode, electron, adapters),
+  within(['electron/**'], windowCode, ownApp, electron, adapters),
+  within(['electron/index.ts'], windowCode, ownApp, rawIpc),
   within(['electron/app/**'], windowCode, rawIpc),
-  within(['electron/platform/**'], windowCode, rawIpc, features),
-  within(['electron/platform/dialogs/prompt.ts'], windowCode, features),
-  within(['electron/ipc/**'], windowCode),
-  within(['electron/{preload,prompt-preload}.ts'], windowCode, nodeModules),
+  within(['electron/platform/**'], windowCode, ownApp, rawIpc, features),
+  within(['electron/ipc/**'], windowCode, ownApp),
+  within(['electron/preload.ts'], windowCode, ownApp, nodeModules),
   ...layers
     .slice(1)
     .map((layer, index) =>
@@ -69,6 +73,7 @@ export const importRules: OxlintOverride[] = [
         electron,
         adapters,
         wiring,
+        ownApp,
       ),
     ),
 ];

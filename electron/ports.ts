@@ -87,13 +87,15 @@ export type LogEvent =
 
 export type Log = (event: LogEvent) => void;
 
-/** Prompts in a window that main owns. Resolves to a value for each field, or undefined if cancelled. */
-export type Prompt = (question: {
+export interface PromptQuestion {
   title: string;
   message: string;
   fields: { label: string; kind: 'text' | 'password' | 'multiline' }[];
   signal?: AbortSignal;
-}) => Promise<string[] | undefined>;
+}
+
+/** Prompts in a window that main owns. Resolves to a value for each field, or undefined if cancelled. */
+export type Prompt = (question: PromptQuestion) => Promise<string[] | undefined>;
 
 /** A question is the content of a native confirmation dialog. */
 export interface Question {

@@ -1,6 +1,1 @@
 declare module '*.css';
-
-interface Window {
-  /** Only prompt.html has this bridge. */
-  foyerPrompt: import('../shared/prompt.ts').PromptBridge;
-}

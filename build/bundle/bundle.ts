@@ -101,9 +101,7 @@ export async function bundle(options: BundleOptions): Promise<ProductFile> {
   const parts = [
     mainProcess(outDir),
     preload(outDir, 'preload'),
-    preload(outDir, 'prompt-preload'),
     ...(options.withWindow === false ? [] : [page(outDir, 'index', { entry: product.window })]),
-    page(outDir, 'prompt'),
   ];
   for (const part of parts) licences.push(...(await buildPart(part, compiledIn(product))));
 

@@ -16,9 +16,7 @@ function launcherScript(appDir: string): string {
 const folder = ${JSON.stringify(appDir)};
 app.once('ready', () => require('node:fs').watch(folder, (_change, file) => {
   if (file !== '${signalFile}') return;
-  for (const { webContents } of BrowserWindow.getAllWindows()) {
-    if (!webContents.getURL().endsWith('/prompt.html')) webContents.reloadIgnoringCache();
-  }
+  for (const { webContents } of BrowserWindow.getAllWindows()) webContents.reloadIgnoringCache();
 }));
 require(folder + '/main.cjs');
 `;

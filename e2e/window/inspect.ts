@@ -4,9 +4,18 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { App } from '../support/app.ts';
 
+/** The prompt is no BrowserWindow, so Playwright does not find its window. */
+async function windowOf(app: App, page: Page) {
+  if (!page.url().startsWith('data:')) return app.electron.browserWindow(page);
+  return app.electron.evaluateHandle(({ BaseWindow }) => {
+    const prompt = BaseWindow.getAllWindows().find(({ contentView }) => 'webContents' in contentView);
+    return Object.assign(prompt, { webContents: prompt.contentView.webContents });
+  });
+}
+
 /** Gives a window this much room for its page, at this zoom, and waits until the page has it. */
 export async function resize(app: App, page: Page, [width, height, zoom = 1]: number[]) {
-  const window = await app.electron.browserWindow(page);
+  const window = await windowOf(app, page);
   await window.evaluate(
     (own, size) => {
       own.setContentSize(size.width, size.height);
@@ -25,9 +34,9 @@ export async function capture(app: App, page: Page) {
     );
     for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
   });
-  const window = await app.electron.browserWindow(page);
+  const window = await windowOf(app, page);
   return Buffer.from(
-    await window.evaluate(async (own) => (await own.capturePage()).toPNG().toString('base64')),
+    await window.evaluate(async (own) => (await own.webContents.capturePage()).toPNG().toString('base64')),
     'base64',
   );
 }

@@ -2,7 +2,7 @@ import * as fc from 'fast-check';
 import { EventEmitter } from 'node:events';
 import { expect, test, vi } from 'vitest';
 import { parseCommandLine } from './command-line.ts';
-import { collectLinks } from '../platform/links/inbox.ts';
+import { collectLinks } from './inbox.ts';
 
 const link = 'myapp://cb?code=c&state=s';
 const parse = (...argv: string[]) => parseCommandLine(argv, (file) => `/cwd/${file}`);

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { isLink } from '../platform/links/scheme-command.ts';
 
 export interface CommandLine {
   providers?: string;
@@ -34,9 +35,6 @@ export function usage(command: string, name: string, allowUserProviders: boolean
     '  -h, --help              Print this help and exit.',
   ].join('\n');
 }
-
-/** Tells a URI from a path. A scheme has two letters or more, so a Windows drive letter is not one. */
-export const isLink = (argument: string): boolean => /^[a-z][a-z\d+.-]+:/i.test(argument);
 
 /** Parses the arguments after the executable. After `--` nothing is a flag, so a link cannot smuggle one in. */
 export function parseCommandLine(

@@ -3,7 +3,7 @@ import { app } from 'electron';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { parseCommandLine, usage } from './command-line.ts';
-import { collectLinks } from '../platform/links/inbox.ts';
+import { collectLinks } from './inbox.ts';
 import { cannotStart, damagedFiles } from './cannot-start.ts';
 import { printNow } from './print.ts';
 import { displayFault, folderFault, lockFault } from './start-faults.ts';

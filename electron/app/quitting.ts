@@ -1,6 +1,6 @@
 import { app } from 'electron';
 import { launchCommand } from '../platform/links/scheme-command.ts';
-import { currentLaunch } from '../platform/process/launch.ts';
+import { currentLaunch } from '../platform/links/launch.ts';
 
 const quitTimeoutMilliseconds = 5000;
 
@@ -16,7 +16,7 @@ async function relaunch(args: string[]): Promise<void> {
   if (process.platform !== 'linux') return app.relaunch({ args: command.slice(1) });
   // On Linux `app.relaunch` sets no_new_privs, which breaks the set-user-ID sandbox and the next update's
   // pkexec. This shell waits instead for its input to close, which happens when this process ends.
-  const { spawnDetached } = await import('../platform/process/detached.ts');
+  const { spawnDetached } = await import('../platform/detached.ts');
   spawnDetached('/bin/sh', ['-c', 'read -r _; exec "$@"', 'relaunch', ...command], 'pipe');
 }
 

@@ -12,7 +12,7 @@ import { createConfirm } from '../platform/dialogs/confirm.ts';
 import { createFileDialogs } from '../platform/dialogs/files.ts';
 import { createPrompt } from '../platform/dialogs/prompt.ts';
 import { systemBrowser } from '../platform/links/browser.ts';
-import type { LinkReader } from '../platform/links/inbox.ts';
+import type { LinkReader } from './inbox.ts';
 import { createLog } from '../platform/log.ts';
 import { openKeyring, passwordStoreFor } from '../platform/storage/keyring.ts';
 import { vaultFile } from '../platform/storage/vault-file.ts';
@@ -51,7 +51,7 @@ function run(
   const notices = new Notices();
   const prompt = createPrompt(window.current);
   const confirm = createConfirm(window.current);
-  const browser = systemBrowser({ flags, log, notices });
+  const browser = systemBrowser({ ...product, flags, icon: path.join(__dirname, 'icon.png') }, log, notices);
   const network = lazily(async () =>
     (await import('../platform/network/network.ts')).createNetwork({ log, prompt }),
   );

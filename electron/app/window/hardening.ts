@@ -2,7 +2,6 @@
 import {
   app,
   BrowserWindow,
-  Menu,
   nativeTheme,
   protocol,
   session,
@@ -11,6 +10,7 @@ import {
 } from 'electron';
 import path from 'node:path';
 import { windowOrigin, windowScheme } from '../../../shared/pictures.ts';
+import { addEditMenu } from '../../platform/dialogs/edit-menu.ts';
 import { servePages, type PictureSource } from './pages.ts';
 
 export interface LockedWindowOptions {
@@ -84,11 +84,7 @@ export function createLockedWindow(settings: LockedWindowOptions): BrowserWindow
   // A page cannot keep its window from closing, by objecting or by hanging.
   contents.on('will-prevent-unload', (event) => event.preventDefault());
   window.once('close', () => setTimeout(() => window.isDestroyed() || window.destroy(), unloadMilliseconds));
-  contents.on('context-menu', (_event, { isEditable, selectionText }) => {
-    const roles = isEditable ? (['cut', 'copy', 'paste', 'selectAll'] as const) : (['copy'] as const);
-    if (isEditable || selectionText)
-      Menu.buildFromTemplate(roles.map((role) => ({ role }))).popup({ window });
-  });
+  addEditMenu(contents, window);
   loadPage(window, settings.page);
   return window;
 }

@@ -1,86 +1,94 @@
-import type { BrowserWindow, IpcMainEvent, IpcMainInvokeEvent } from 'electron';
-import path from 'node:path';
-import * as v from 'valibot';
-import { answerChannel, longestAnswer, questionChannel, type Question } from '../../../shared/prompt.ts';
-import type { Prompt } from '../../ports.ts';
-import { createLockedWindow } from '../../app/window/hardening.ts';
+import { app, BaseWindow, nativeTheme, session, WebContentsView } from 'electron';
+import type { Prompt, PromptQuestion } from '../../ports.ts';
+import { addEditMenu } from './edit-menu.ts';
+import { promptHeight, promptUrl, readAnswer } from './prompt-page.ts';
 
-const width = 460;
-
-/** Estimates the height that a question needs. The page scrolls if it needs more. */
-function heightFor({ title, message, fields }: Question): number {
-  const lines = (text: string, length: number): number =>
-    text.split('\n').reduce((sum, line) => sum + Math.ceil((line.length || 1) / length), 0);
-  const controls = fields.reduce((sum, { kind }) => sum + (kind === 'multiline' ? 178 : 70), 0);
-  return Math.min(640, 108 + 22 * lines(title, 40) + 21 * lines(message, 56) + controls);
+/** A partition of its own puts the page in its own process, out of reach of a script in the app's windows. */
+function createView(): WebContentsView {
+  const own = session.fromPartition('foyer-prompt', { cache: false });
+  // The spell checker would fetch a dictionary from Google.
+  own.setSpellCheckerEnabled(false);
+  own.setSpellCheckerLanguages([]);
+  const view = new WebContentsView({
+    webPreferences: { session: own, sandbox: true, spellcheck: false, devTools: false },
+  });
+  view.webContents.on('will-navigate', (event) => event.preventDefault());
+  return view;
 }
 
-function showPrompt(
-  question: Question,
-  parent?: BrowserWindow,
-  signal?: AbortSignal,
-): Promise<string[] | undefined> {
-  if (signal?.aborted) return Promise.resolve(undefined);
-  // The prompt's own partition puts it in its own process, out of reach of a script in the main window.
-  const window = createLockedWindow({
-    partition: 'prompt',
-    preload: path.join(__dirname, 'prompt-preload.cjs'),
-    page: 'prompt.html',
-    options: {
-      parent,
-      modal: parent !== undefined,
-      title: question.title,
-      width,
-      height: heightFor(question),
-      useContentSize: true,
-      minimizable: false,
-      maximizable: false,
-      fullscreenable: false,
-    },
-  });
-  window.removeMenu();
-
-  const { webContents } = window;
-  const answerSchema = v.pipe(
-    v.array(v.pipe(v.string(), v.maxLength(longestAnswer))),
-    v.length(question.fields.length),
-  );
-  const fromPage = (event: IpcMainEvent | IpcMainInvokeEvent): boolean =>
-    event.senderFrame === webContents.mainFrame;
-  const close = (): void => {
+/** An app quits when its last window closes, so a prompt that never had company hides until another opens. */
+function dismiss(window: BaseWindow, openedAlone: boolean): void {
+  const destroy = (): void => {
     if (!window.isDestroyed()) window.destroy();
   };
-  let answer: string[] | undefined;
-
-  // Unlike handlers on ipcMain, handlers on webContents.ipc receive only from this window.
-  webContents.ipc.handle(questionChannel, (event) => (fromPage(event) ? question : undefined));
-  webContents.ipc.on(answerChannel, (event, values: unknown) => {
-    if (!fromPage(event)) return;
-    if (v.is(answerSchema, values)) answer = values;
-    close();
-  });
-  // On macOS a modal window has no close button, so a dead prompt would block the app.
-  webContents.once('render-process-gone', close).once('did-fail-load', close);
-  signal?.addEventListener('abort', close);
-
-  return new Promise((resolve) => {
-    window.once('closed', () => {
-      signal?.removeEventListener('abort', close);
-      resolve(answer);
-    });
-  });
+  if (!openedAlone || BaseWindow.getAllWindows().length > 1) return destroy();
+  window.hide();
+  app.once('browser-window-created', () => setImmediate(destroy));
 }
 
-/** Asks for secrets in a window that the app's own page cannot see into. Questions are queued. */
-export function createPrompt(getParent: () => BrowserWindow | undefined): Prompt {
+async function showPrompt(question: PromptQuestion, parent?: BaseWindow): Promise<string[] | undefined> {
+  const { title, signal } = question;
+  if (signal?.aborted) return undefined;
+  const alone = BaseWindow.getAllWindows().length === 0;
+  // Not being a BrowserWindow, it stays out of the lists and events by which an app manages its own.
+  const window = new BaseWindow({
+    parent,
+    modal: parent !== undefined,
+    title,
+    width: 460,
+    height: promptHeight(question),
+    useContentSize: true,
+    minimizable: false,
+    maximizable: false,
+    fullscreenable: false,
+    backgroundColor: nativeTheme.shouldUseDarkColors ? '#1c2226' : '#ffffff',
+  });
+  window.removeMenu();
+  const view = createView();
+  const contents = view.webContents;
+  window.contentView = view;
+  addEditMenu(contents, window);
+  window.on('focus', () => contents.isDestroyed() || contents.focus());
+
+  const answer = Promise.withResolvers<string[] | null>();
+  const decline = (): void => answer.resolve(null);
+  const onClose = (event: Electron.Event): void => {
+    event.preventDefault();
+    decline();
+  };
+  const beforeQuit = (): void => void window.off('close', onClose);
+  window.on('close', onClose).once('closed', decline);
+  app.once('before-quit', beforeQuit);
+  // On macOS a modal window has no close button, so a dead prompt would block the app.
+  contents.once('render-process-gone', decline);
+  signal?.addEventListener('abort', decline);
+  contents
+    .loadURL(promptUrl(question))
+    .then(() => {
+      contents.focus();
+      return contents.executeJavaScript(readAnswer);
+    })
+    .then(answer.resolve, decline);
+
+  const values = await answer.promise;
+  signal?.removeEventListener('abort', decline);
+  app.off('before-quit', beforeQuit);
+  window.off('close', onClose);
+  if (!contents.isDestroyed()) contents.close();
+  if (!window.isDestroyed()) dismiss(window, alone);
+  return values ?? undefined;
+}
+
+/** Asks for secrets in a window that the app's own pages cannot see into. Questions are queued. */
+export function createPrompt(getParent: () => BaseWindow | undefined): Prompt {
   let queue: Promise<unknown> = Promise.resolve();
-  return ({ title, message, fields, signal }) =>
+  return (question) =>
     new Promise((resolve, reject) => {
       const cancel = (): void => resolve(undefined);
-      signal?.addEventListener('abort', cancel);
+      question.signal?.addEventListener('abort', cancel);
       queue = queue
-        .then(() => showPrompt({ title, message, fields }, getParent(), signal))
+        .then(() => showPrompt(question, getParent()))
         .then(resolve, reject)
-        .finally(() => signal?.removeEventListener('abort', cancel));
+        .finally(() => question.signal?.removeEventListener('abort', cancel));
     });
 }

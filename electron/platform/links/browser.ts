@@ -1,11 +1,9 @@
 import { app, clipboard, shell, webContents, type WebContents } from 'electron';
 import { readFile } from 'node:fs/promises';
-import path from 'node:path';
 import { FoyerError, toFailure } from '../../../shared/errors.ts';
 import type { Notices } from '../../notices.ts';
 import type { Browser, Log } from '../../ports.ts';
-import { product } from '../../app/product.ts';
-import { isLink } from '../../app/command-line.ts';
+import { isLink } from './scheme-command.ts';
 import { TabAllowance } from './tab-allowance.ts';
 
 const windowsMaxUrlLength = 2081;
@@ -32,24 +30,28 @@ function watchedAllowance(): TabAllowance {
   return allowance;
 }
 
-export function systemBrowser({
-  flags,
-  log,
-  notices,
-}: {
+/** The app as the system and the browser's tab know it. */
+export interface Handler {
+  name: string;
+  scheme: string;
+  /** A deep link must start the app with these flags to reach this same instance. */
   flags: string[];
-  log: Log;
-  notices: Notices;
-}): SystemBrowser {
+  /** On Linux, the installer's desktop entry has this name. */
+  appId?: string;
+  /** The path of a PNG. */
+  icon?: string;
+}
+
+export function systemBrowser(product: Handler, log: Log, notices: Notices): SystemBrowser {
   const claim = async (scheme: string, onlyIfUnhandled = false) =>
-    (await import('./scheme.ts')).claimScheme({ scheme, flags, log, onlyIfUnhandled });
+    (await import('./scheme.ts')).claimScheme({ ...product, scheme, log, onlyIfUnhandled });
   let tabs: TabAllowance | undefined;
   const listen: Browser['listen'] = async (options) => {
     const onCallback: typeof options.onCallback = (parameters) => {
       tabs?.calledBack();
       return options.onCallback(parameters);
     };
-    const brand = { name: product.name, iconPng: await readFile(path.join(__dirname, 'icon.png')) };
+    const brand = { name: product.name, iconPng: product.icon ? await readFile(product.icon) : undefined };
     return (await import('./loopback.ts')).listenOnLoopback({ ...options, onCallback }, brand);
   };
 

@@ -1,16 +1,15 @@
 import { createHash } from 'node:crypto';
 import type { CallbackPage } from '../../ports.ts';
+import { escapeHtml, palette } from '../html.ts';
 
 export interface Brand {
   name: string;
-  iconPng: Buffer;
+  iconPng?: Buffer;
 }
 
 export type Page = CallbackPage | { kind: 'relay' };
 
-const style = `
-:root{color-scheme:light dark;--page:#f4f6f6;--card:#fff;--text:#17201f;--soft:#52605e;--line:#dde3e2}
-@media(prefers-color-scheme:dark){:root{--page:#14181b;--card:#1c2226;--text:#e8edec;--soft:#a3b0ae;--line:#2f383d}}
+const style = `${palette}
 body{margin:0;min-height:100vh;display:grid;place-items:center;background:var(--page);color:var(--text);font:16px/1.5 system-ui,sans-serif}
 main{box-sizing:border-box;width:min(26rem,100vw - 2rem);padding:2rem;border:1px solid var(--line);border-radius:12px;background:var(--card);overflow-wrap:anywhere}
 header{display:flex;gap:.6rem;align-items:center;font-weight:600}
@@ -31,7 +30,6 @@ if (form) {
 }`;
 
 const hash = (source: string): string => `'sha256-${createHash('sha256').update(source).digest('base64')}'`;
-const escape = (text: string): string => text.replace(/[&<>"']/g, (sign) => `&#${sign.charCodeAt(0)};`);
 
 export const pageHeaders = {
   'content-type': 'text/html; charset=utf-8',
@@ -67,13 +65,15 @@ function contentOf(page: Page, product: string): [status: number, title: string,
 }
 
 export function renderPage(page: Page, { name: product, iconPng }: Brand): { status: number; html: string } {
-  const mark = `<img src="data:image/png;base64,${iconPng.toString('base64')}" width="30" height="30" alt="">`;
+  const mark = !iconPng
+    ? ''
+    : `<img src="data:image/png;base64,${iconPng.toString('base64')}" width="30" height="30" alt="">`;
   const [status, title, text] = contentOf(page, product);
   const form = page.kind === 'relay' ? '<form method="post"></form>' : '';
   const html = `<!doctype html>
 <html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
-<title>${title} · ${escape(product)}</title><style>${style}</style>
-<main><header>${mark}${escape(product)}</header><h1>${title}</h1><p>${escape(text)}</p>${form}</main>
+<title>${title} · ${escapeHtml(product)}</title><style>${style}</style>
+<main><header>${mark}${escapeHtml(product)}</header><h1>${title}</h1><p>${escapeHtml(text)}</p>${form}</main>
 <script>${script}</script></html>`;
   return { status, html };
 }

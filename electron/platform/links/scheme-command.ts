@@ -1,5 +1,8 @@
 // These pure functions build the command that each operating system runs for a deep link.
 
+/** Tells a URI from a path. A scheme has two letters or more, so a Windows drive letter is not one. */
+export const isLink = (argument: string): boolean => /^[a-z][a-z\d+.-]+:/i.test(argument);
+
 export interface Launch {
   execPath: string;
   /** The app's folder is set in a development build, where the executable is Electron itself. */

@@ -28,7 +28,7 @@ async function currentHandler(scheme: string): Promise<string | undefined> {
 
 export interface LinuxClaim {
   name: string;
-  appId: string;
+  appId?: string;
   scheme: string;
   launch: Launch;
   /** This option leaves any working handler in place, even that of another copy of this app. */

@@ -2,12 +2,13 @@ import { app } from 'electron';
 import { existsSync } from 'node:fs';
 import { FoyerError } from '../../../shared/errors.ts';
 import type { Log } from '../../ports.ts';
-import { product } from '../../app/product.ts';
-import { currentLaunch } from '../process/launch.ts';
+import { currentLaunch } from './launch.ts';
 import { handlerOwner, windowsArguments, type Launch } from './scheme-command.ts';
 import { claimOnLinux } from './scheme-linux.ts';
 
 export interface SchemeClaim {
+  name: string;
+  appId?: string;
   scheme: string;
   flags: string[];
   log: Log;
@@ -40,11 +41,11 @@ let queue: Promise<unknown> = Promise.resolve();
 
 /** Registers the app as the scheme's handler. Returns a warning if another program is the handler. */
 export async function claimScheme(claim: SchemeClaim): Promise<string | undefined> {
-  const { scheme, flags, log, onlyIfUnhandled = false } = claim;
+  const { name, appId, scheme, flags, log, onlyIfUnhandled = false } = claim;
   const launch = currentLaunch(flags);
   const work = queue.then(() =>
     process.platform === 'linux'
-      ? claimOnLinux({ name: product.name, appId: product.appId, scheme, launch, onlyIfUnhandled })
+      ? claimOnLinux({ name, appId, scheme, launch, onlyIfUnhandled })
       : claimWithElectron(claim, launch),
   );
   queue = work.catch(() => undefined);

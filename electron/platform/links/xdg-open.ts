@@ -1,4 +1,4 @@
-import { spawnDetached } from '../process/detached.ts';
+import { spawnDetached } from '../detached.ts';
 
 /** On some desktops xdg-open runs for as long as the program that it starts, so only an early end is judged. */
 const verdictMilliseconds = 1000;

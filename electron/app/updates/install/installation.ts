@@ -7,7 +7,7 @@ import path from 'node:path';
 import { promisify } from 'node:util';
 import type { Installation } from '../../../ports.ts';
 import { product } from '../../product.ts';
-import { currentLaunch } from '../../../platform/process/launch.ts';
+import { currentLaunch } from '../../../platform/links/launch.ts';
 import { startAfterQuit } from '../../quitting.ts';
 import { installationKind, policyFile, type InstallationFacts } from './kind.ts';
 import { installAppImage, installDeb } from './linux.ts';

@@ -1,5 +1,5 @@
 import { app } from 'electron';
-import type { Launch } from '../links/scheme-command.ts';
+import type { Launch } from './scheme-command.ts';
 
 /** Describes how this same app is started again, with these flags. */
 export function currentLaunch(flags: string[]): Launch {

@@ -1,4 +1,5 @@
-import { isLink, type CommandLine } from '../../app/command-line.ts';
+import { isLink } from '../platform/links/scheme-command.ts';
+import type { CommandLine } from './command-line.ts';
 
 /** A link source is the part of Electron's `app` that delivers deep links. */
 export interface LinkSource {
