@@ -7,7 +7,7 @@ interface Ban {
 }
 
 /** Each folder may import those after it. */
-const layers = ['ipc', 'history', 'proxy', 'sign-in', 'provider-setup', 'accounts', 'oauth', 'providers'];
+const layers = ['ipc', 'history', 'proxy', 'provider-setup', 'sign-in', 'accounts', 'oauth', 'providers'];
 
 const folders = (names: string[], message: string): Ban => ({
   regex: `^\\.\\.?/(.*/)?(${names.join('|')})/`,

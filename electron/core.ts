@@ -79,25 +79,21 @@ export function createCore(given: CorePorts) {
     return new ClientSecrets(await vault, prompt, (await accounts).store);
   });
   const signIns = lazily(async () => {
-    const { SignIns } = await import('./sign-in/sign-ins.ts');
-    const providers = await catalog;
-    return (state.signIns = new SignIns({
-      send,
-      clock,
-      log,
-      notices,
-      changed,
-      accounts: await accounts,
-      secrets: await secrets(),
-      vault: await vault,
-      browser,
-      trace,
-      scheme: product.scheme,
-      providers: () => providers.list(),
-      // The new state goes out first, so that a page draws it while its window is raised.
-      comeForward: () => queueMicrotask(given.comeForward),
-      expectReturn: given.preconnect,
-    }));
+    const { SignIns, createClients, createReporter, createReturnRoutes } =
+      await import('./sign-in/sign-ins.ts');
+    const opened = await catalog;
+    const providers = () => opened.list();
+    // The new state goes out first, so that a page draws it while its window is raised.
+    const comeForward = () => queueMicrotask(given.comeForward);
+    const parts = {
+      clients: createClients({ send, clock }, await secrets()),
+      routes: createReturnRoutes(given, product.scheme, providers),
+      reporter: createReporter({ log, trace, notices, changed, comeForward }),
+    };
+    return (state.signIns = new SignIns(
+      { ...parts, accounts: await accounts, vault: await vault, clock },
+      providers,
+    ));
   });
   const proxy = lazily(async () =>
     (await import('./proxy/proxy.ts')).createProxy({

@@ -2,8 +2,8 @@ import { randomInt } from 'node:crypto';
 import * as oauth from 'oauth4webapi';
 import { FoyerError } from '../../shared/errors.ts';
 import { checkAddress, isLocal } from '../providers/address.ts';
+import type { Endpoints } from '../providers/settings.ts';
 import type { Client, ClientConfiguration } from './client.ts';
-import { dpopThumbprint } from './dpop.ts';
 import { callEndpoint } from './endpoint.ts';
 import { asText } from './json.ts';
 import { invalidResponse } from './errors.ts';
@@ -100,28 +100,20 @@ export function consentParameters(
   return parameters;
 }
 
-export async function requestParameters(
+/** Builds an authorization request's parameters. `own` holds those of its grant, such as `response_type`. */
+export function requestParameters(
   client: Client,
   request: AuthorizationRequest,
-): Promise<URLSearchParams> {
-  const { settings, dpopKey } = client;
+  own: Record<string, string>,
+): URLSearchParams {
+  const { settings } = client;
   const parameters = consentParameters(client, request);
   parameters.set('client_id', settings.clientId);
   parameters.set('redirect_uri', request.redirectUri);
   parameters.set('state', request.state);
   if (request.scopes.includes('openid')) parameters.set('nonce', request.nonce);
   if (settings.responseMode) parameters.set('response_mode', settings.responseMode);
-
-  if (settings.grant === 'implicit_id_token') {
-    parameters.set('response_type', 'id_token');
-  } else if (settings.grant === 'implicit') {
-    parameters.set('response_type', expectsIdToken(client, request) ? 'id_token token' : 'token');
-  } else {
-    parameters.set('response_type', 'code');
-    parameters.set('code_challenge', await oauth.calculatePKCECodeChallenge(request.verifier));
-    parameters.set('code_challenge_method', 'S256');
-    if (dpopKey) parameters.set('dpop_jkt', await dpopThumbprint(dpopKey));
-  }
+  for (const [name, value] of Object.entries(own)) parameters.set(name, value);
   return parameters;
 }
 
@@ -130,10 +122,7 @@ export function expectsIdToken({ server }: ClientConfiguration, { scopes }: Auth
   return scopes.includes('openid') && server.issuer !== undefined && server.endpoints.jwks !== undefined;
 }
 
-export function requireEndpoint(
-  { settings, server }: ClientConfiguration,
-  name: 'authorization' | 'token' | 'device' | 'pushedAuthorization' | 'jwks',
-): string {
+export function requireEndpoint({ settings, server }: ClientConfiguration, name: keyof Endpoints): string {
   const address = server.endpoints[name];
   if (address !== undefined) return address;
   throw new FoyerError(
@@ -158,10 +147,9 @@ async function pushRequest(client: Client, parameters: URLSearchParams): Promise
 }
 
 /** Builds the browser's URL. A `request_uri` works once (RFC 9126 §4), so each call pushes a new request. */
-export async function authorizationUrl(client: Client, request: AuthorizationRequest): Promise<URL> {
+export async function authorizationUrl(client: Client, plain: URLSearchParams): Promise<URL> {
   const { settings, server } = client;
   let url = new URL(requireEndpoint(client, 'authorization'));
-  const plain = await requestParameters(client, request);
   const parameters = settings.par || server.requiresPar ? await pushRequest(client, plain) : plain;
   for (const name of parameters.keys()) url.searchParams.delete(name);
   for (const [name, value] of parameters) url.searchParams.append(name, value);

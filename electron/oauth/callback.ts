@@ -1,5 +1,6 @@
 import { createHmac, timingSafeEqual } from 'node:crypto';
 import * as oauth from 'oauth4webapi';
+import { traitsOf } from '../../shared/grants.ts';
 import type { AuthorizationRequest } from './authorization.ts';
 import type { Client } from './client.ts';
 import { checked, parties } from './endpoint.ts';
@@ -51,7 +52,7 @@ export async function checkCallback(
     throw invalid(`its "iss" is not ${expected}`, advice, iss);
   }
   // An ID token names the issuer itself, so servers leave `iss` out beside one.
-  const implicitIdToken = settings.grant !== 'code' && fields.id_token !== undefined;
+  const implicitIdToken = traitsOf(settings).isImplicit && fields.id_token !== undefined;
   const unattributed = iss === undefined && server.sendsIss && !implicitIdToken;
 
   // Some servers leave `iss` out of errors. Nothing is sent after one, so its code counts, but not its text.

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import { expectsIdToken, type AuthorizationOptions } from './authorization.ts';
-import type { Client, ClientConfiguration } from './client.ts';
+import { expectsIdToken, type AuthorizationOptions, type GrantRequest } from './authorization.ts';
+import type { Client, ClientConfiguration, TokenResponse } from './client.ts';
 import { invalidResponse } from './errors.ts';
 import { asText, jwtPayload, type Fields } from './json.ts';
 import { fetchKeys, verifySignature, type SigningKeys } from './signature.ts';
@@ -17,17 +17,17 @@ interface Mismatch {
   found?: unknown;
 }
 
-export interface IdTokenExpectations {
-  startedAt: number;
-  /** The token is judged as of its arrival, which may have been before a restart. */
-  receivedAt: number;
-  nonce?: string;
-  maxAge?: number;
-  /** An access token that came through the browser, which `at_hash` must vouch for. */
-  accessToken?: string;
-  /** The signing keys that were fetched while the person was in the browser. */
+/** A token response that has yet to be checked, with the request that it answers. */
+export interface Granted {
+  client: Client;
+  request: GrantRequest;
+  response: TokenResponse;
+  /** The signing keys that were fetched while the person was at the provider. */
   keys?: Promise<SigningKeys | undefined>;
 }
+
+/** A token is judged as of `receivedAt`, which may have been before a restart. */
+type IdTokenExpectations = GrantRequest & { receivedAt: number; accessToken?: string };
 
 const expiryLeewaySeconds = 60;
 const issueLeewaySeconds = 300;
@@ -125,25 +125,25 @@ function requestMismatch(claims: Fields, alg: string, expected: IdTokenExpectati
   return undefined;
 }
 
+/** Verifies the ID token, if one was asked for. `at_hash` must vouch for `accessToken`, if that is given. */
 export async function verifyIdToken(
-  client: Client,
-  idToken: string,
-  expected: IdTokenExpectations,
-): Promise<IdClaims> {
-  const signature = {
-    what: 'the ID token',
-    announced: client.server.idTokenAlgorithms,
-    keys: expected.keys,
-  } as const;
+  { client, request, response, keys }: Granted,
+  accessToken?: string,
+): Promise<IdClaims | undefined> {
+  if (!expectsIdToken(client, request)) return undefined;
+  const { id, name } = client.settings;
+  const { idToken, obtainedAt } = response.tokens;
+  if (!idToken) {
+    throw invalidResponse(name, 'it has no ID token, though the openid scope was asked for', {
+      advice: `Turn OpenID Connect on for the client at the provider, or remove openid from "scopes" for "${id}".`,
+    });
+  }
+  const expected = { ...request, receivedAt: obtainedAt, accessToken };
+  const signature = { what: 'the ID token', announced: client.server.idTokenAlgorithms, keys } as const;
   const { alg, claims } = await verifySignature(client, idToken, signature);
   const mismatch =
     partyMismatch(client, claims) ?? timeMismatch(claims, expected) ?? requestMismatch(claims, alg, expected);
-  if (mismatch)
-    throw invalidResponse(
-      client.settings.name,
-      `the ID token failed a check, as ${mismatch.check}`,
-      mismatch,
-    );
+  if (mismatch) throw invalidResponse(name, `the ID token failed a check, as ${mismatch.check}`, mismatch);
   // Some providers write a numeric `sub` as a number.
   return { ...claims, sub: asText(claims.sub) } as IdClaims;
 }

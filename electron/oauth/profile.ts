@@ -1,5 +1,7 @@
 import { FoyerError } from '../../shared/errors.ts';
+import { traitsOf } from '../../shared/grants.ts';
 import type { TraceLabel } from '../ports.ts';
+import { challengeParameter } from '../providers/challenge.ts';
 import type { ProtocolResponse } from '../providers/request.ts';
 import type { Claims } from './claims.ts';
 import {
@@ -18,12 +20,10 @@ import { asFlag, asText, isObject, jwtPayload, parseExactly } from './json.ts';
 import { verifySignature } from './signature.ts';
 
 export function profileEndpoint({ server, settings }: ClientConfiguration): string | undefined {
-  if (settings.grant === 'client_credentials') return undefined;
+  const { isService, isIdTokenOnly } = traitsOf(settings);
+  if (isService) return undefined;
   // An ID token is no access token, so userinfo would refuse it.
-  return (
-    server.endpoints.profile ??
-    (settings.grant === 'implicit_id_token' ? undefined : server.endpoints.userinfo)
-  );
+  return server.endpoints.profile ?? (isIdTokenOnly ? undefined : server.endpoints.userinfo);
 }
 
 function withoutTokens(fields: Claims): Claims {
@@ -62,8 +62,10 @@ function reasonIn({ json, text, headers }: ProtocolResponse, secrets: string[]):
   const error = isObject(json) ? findErrorResponse(json) : undefined;
   if (error) return quote(error, secrets);
   const body = isObject(json) ? explanationIn(json) : text.includes('<') ? undefined : asText(text);
-  const challenge = headers['www-authenticate']?.match(/\berror(_description)?="[^"]*"/g)?.join(', ');
-  return sanitizeProviderText(body ?? challenge ?? '', secrets);
+  const challenge = ['error', 'error_description'].flatMap(
+    (name) => challengeParameter(headers['www-authenticate'], name) ?? [],
+  );
+  return sanitizeProviderText(body ?? challenge.join(': '), secrets);
 }
 
 function refusal(client: Client, response: ProtocolResponse, secrets: string[]): FoyerError {

@@ -1,13 +1,19 @@
 // Asks a server whether it knows a client, by requests that cannot sign anybody in.
 import * as oauth from 'oauth4webapi';
 import { redirectUri, targetOf } from '../../shared/redirect-uri.ts';
-import { authorizationRequest, authorizationUrl, randomState } from '../oauth/authorization.ts';
+import {
+  authorizationRequest,
+  authorizationUrl,
+  randomState,
+  requestParameters,
+} from '../oauth/authorization.ts';
 import type { Client } from '../oauth/client.ts';
 import { callEndpoint } from '../oauth/endpoint.ts';
 import { sanitizeProviderText } from '../oauth/errors.ts';
 import type { Send } from '../ports.ts';
 import { parseUrl } from '../providers/address.ts';
 import { protocolRequest, isObject, type ProtocolResponse } from '../providers/request.ts';
+import { grants } from '../sign-in/grants/index.ts';
 
 export interface Probe {
   /** `unclear` means that the response would be the same for a right set-up and a wrong one. */
@@ -167,8 +173,10 @@ export async function probeAuthorizationEndpoint(client: Client, scheme: string)
     { scopes, prompt: scopes.includes('openid') ? 'none' : undefined },
     uri,
   );
+  const grant = grants[client.settings.grant];
+  const own = grant.route === 'browser' ? await grant.parameters(client, request) : {};
   const { value, response: pushed } = await observe(client, (observed) =>
-    authorizationUrl(observed, request),
+    authorizationUrl(observed, requestParameters(client, request, own)),
   );
   if (!value) return judgeErrorResponse(client, pushed as ProtocolResponse);
   let url = value;

@@ -2,26 +2,43 @@ import { once } from 'node:events';
 import type { Input } from '../../shared/contract.ts';
 import { FoyerError } from '../../shared/errors.ts';
 import type { Pending } from '../../shared/views.ts';
+import type { AuthorizationRequest } from '../oauth/authorization.ts';
 import type { Client } from '../oauth/client.ts';
 import type { Clock } from '../ports.ts';
-import type { BrowserGrant } from './grants/authorization-code.ts';
-import type { DeviceGrant } from './grants/device-code.ts';
+import { offersDeviceFlow } from './grants/device-code.ts';
+import type { BrowserGrant, DeviceAuthorization } from './grants/grant.ts';
 
 export const attemptLifetime = 15 * 60_000;
 /** A sign-in that finishes within this many milliseconds shows no screen and makes no write in between. */
 export const quickFinish = 250;
 
+export interface BrowserRequest {
+  grant: BrowserGrant;
+  request: AuthorizationRequest;
+}
+
 /** After a switch to the device flow the browser's request stays good, and the first response wins. */
-interface Waiting {
+export interface Waiting {
   name: 'waiting';
   client: Client;
   expiresAt: number;
-  browser?: BrowserGrant;
-  device?: DeviceGrant;
+  browser?: BrowserRequest;
+  device?: DeviceAuthorization;
 }
 
-/** An attempt goes from preparing to waiting, finishing and committed, when it is too late to cancel. */
 type Step = Waiting | { name: 'preparing' | 'finishing' | 'committed' | 'ended' };
+
+const nextSteps: Record<Step['name'], Step['name'][]> = {
+  // A service account, and an attempt that is taken up after a restart, may have nothing to wait for.
+  preparing: ['waiting', 'finishing', 'ended'],
+  // The person may switch to the device flow, or start over with new settings.
+  waiting: ['waiting', 'preparing', 'finishing', 'ended'],
+  // A silent renewal that the provider turns down becomes an ordinary sign-in.
+  finishing: ['waiting', 'committed', 'ended'],
+  // The account is being stored, and it is too late to cancel.
+  committed: ['ended'],
+  ended: [],
+};
 
 /** Passes a promise's value on, unless the attempt has left the step meanwhile. */
 type InStep = <T>(promise: Promise<T>) => Promise<T>;
@@ -30,15 +47,13 @@ type InStep = <T>(promise: Promise<T>) => Promise<T>;
 export class AttemptState {
   readonly #clock: Clock;
   readonly #changed: () => void;
-  readonly #onExpiry: () => void;
   readonly #attemptAbort = new AbortController();
   #stepAbort = new AbortController();
   #step: Step = { name: 'preparing' };
 
-  constructor(clock: Clock, changed: () => void, onExpiry: () => void) {
+  constructor(clock: Clock, changed: () => void) {
     this.#clock = clock;
     this.#changed = changed;
-    this.#onExpiry = onExpiry;
   }
 
   get step(): Step {
@@ -59,13 +74,14 @@ export class AttemptState {
     throw notWaiting();
   }
 
-  /** Throws if the attempt has ended. */
+  /** Throws if the attempt has ended, or if the step cannot follow the current one. */
   enter(step: Step): void {
     this.signal.throwIfAborted();
+    if (!nextSteps[this.#step.name].includes(step.name))
+      throw new Error(`A sign-in cannot go from ${this.#step.name} to ${step.name}.`);
     this.#stepAbort.abort();
     this.#stepAbort = new AbortController();
     this.#step = step;
-    if (step.name === 'waiting') this.after(step.expiresAt - this.#clock.now(), this.#onExpiry);
     if (this.isFinishing) this.after(quickFinish, this.#changed);
     else this.#changed();
   }
@@ -90,24 +106,10 @@ export class AttemptState {
     await once(this.#stepAbort.signal, 'abort');
   }
 
-  /** Calls back now, and then at intervals for as long as the current step lasts. */
-  repeat(milliseconds: number, callback: () => void): void {
-    callback();
-    this.after(milliseconds, () => this.repeat(milliseconds, callback));
-  }
-
   /** Calls back later, unless the attempt has left the current step by then. */
   after(milliseconds: number, callback: () => void): void {
     this.#stepAbort.signal.addEventListener('abort', this.#clock.after(milliseconds, callback));
   }
-}
-
-export function offersDeviceFlow({ settings, server }: Client): boolean {
-  return settings.grant === 'code' && settings.deviceFlow !== false && server.endpoints.device !== undefined;
-}
-
-export function expired(): FoyerError {
-  return new FoyerError('timeout', 'The sign-in was not finished in time. Start it again.');
 }
 
 export function notWaiting(): FoyerError {
@@ -124,8 +126,8 @@ export function pendingView({ providerId, accountId }: Input<'signIn'>, step: St
     ...who,
     step: 'device',
     expiresAt,
-    userCode: device.authorization.userCode,
-    verificationUri: device.authorization.page.href,
-    verificationUriComplete: device.authorization.pageWithCode?.href,
+    userCode: device.userCode,
+    verificationUri: device.page.href,
+    verificationUriComplete: device.pageWithCode?.href,
   };
 }

@@ -1,126 +1,137 @@
-import { randomUUID } from 'node:crypto';
 import type { Input } from '../../shared/contract.ts';
 import { FoyerError, toFailure, type Result } from '../../shared/errors.ts';
-import type { Pending } from '../../shared/views.ts';
-import { clientFor, type AttemptRecord } from '../accounts/records.ts';
-import { logFault } from '../log-fault.ts';
+import { missingEndpoints } from '../../shared/grants.ts';
+import type { Accounts } from '../accounts/accounts.ts';
+import type { AttemptRecord } from '../accounts/records.ts';
 import {
   authorizationRequest,
   authorizationUrl,
   requestParameters,
+  requireEndpoint,
   type AuthorizationOptions,
-  type AuthorizationRequest,
   type GrantRequest,
 } from '../oauth/authorization.ts';
+import { checkCallback } from '../oauth/callback.ts';
 import type { Client, TokenResponse } from '../oauth/client.ts';
-import { isOAuthError, needsInteraction, traceText } from '../oauth/errors.ts';
-import type { CallbackPage, Listener } from '../ports.ts';
+import { isOAuthError, needsInteraction } from '../oauth/errors.ts';
+import { prefetchKeys, type Granted } from '../oauth/id-token.ts';
+import { withRetries } from '../oauth/retry.ts';
+import type { CallbackPage, Clock, Listener, Send, Vault } from '../ports.ts';
 import type { ProviderSettings } from '../providers/settings.ts';
 import type { Trace } from '../trace.ts';
-import { AttemptFinisher } from './attempt-finisher.ts';
 import {
   attemptLifetime,
   AttemptState,
-  expired,
   notWaiting,
-  offersDeviceFlow,
-  pendingView,
+  quickFinish,
+  type BrowserRequest,
+  type Waiting,
 } from './attempt-state.ts';
 import { authorizationOptionsFor } from './authorization-options.ts';
-import { connect } from './connect.ts';
-import type { SignInDependencies } from './dependencies.ts';
-import { authorizationCode, type BrowserGrant } from './grants/authorization-code.ts';
-import { clientCredentials } from './grants/client-credentials.ts';
-import { deviceCode } from './grants/device-code.ts';
-import { implicit } from './grants/implicit.ts';
-import { callbackTarget, isLoopbackRedirect, openReturnRoute, refuseMixUp } from './return-route.ts';
+import type { Clients } from './clients.ts';
+import { completeSignIn } from './complete.ts';
+import { deviceCode, offersDeviceFlow } from './grants/device-code.ts';
+import type { BrowserGrant, Grant } from './grants/grant.ts';
+import { grants } from './grants/index.ts';
+import type { Reporter } from './reporter.ts';
+import { isLoopbackRedirect, type ReturnRoutes } from './return-routes.ts';
 import { SavedAttempt } from './saved-attempt.ts';
 
 /** Chromium's network stack closes a connection that has gone unused for a minute. */
 const reconnectInterval = 45_000;
 
-const browserGrant = ({ settings }: Client, request: AuthorizationRequest): BrowserGrant =>
-  settings.grant === 'code' ? authorizationCode(request) : implicit(request);
+const expired = () => new FoyerError('timeout', 'The sign-in was not finished in time. Start it again.');
+
+export interface AttemptDependencies {
+  clients: Clients;
+  routes: ReturnRoutes;
+  reporter: Reporter;
+  accounts: Accounts;
+  vault: Vault;
+  clock: Clock;
+}
 
 /** Is called when the account is stored, and again if its profile then contradicts it. */
-type OnResult = (attempt: Attempt, result: Result<string>) => void;
+type OnResult = (result: Result<string>) => void;
 
-/** One sign-in, from the click to its end. It chooses a grant and takes it through the steps. */
+/** One sign-in, from the click to its end. It takes a grant through the steps. */
 export class Attempt {
   readonly input: Input<'signIn'>;
-  readonly #deps: SignInDependencies;
+  readonly state: AttemptState;
+  readonly #deps: AttemptDependencies;
   readonly #onResult: OnResult;
   readonly #saved: SavedAttempt;
-  readonly #state: AttemptState;
-  readonly #finisher: AttemptFinisher;
   readonly #result = Promise.withResolvers<Result<string>>();
+  /** Resolves to the account's id, or to the failure. */
+  readonly result = this.#result.promise;
   #listener?: Listener;
+  #keys?: Granted['keys'];
+  #keysPending = false;
 
-  constructor(
-    deps: SignInDependencies,
-    onResult: OnResult,
-    input: Input<'signIn'>,
-    id: string = randomUUID(),
-  ) {
+  constructor(deps: AttemptDependencies, input: Input<'signIn'>, id: string, onResult: OnResult) {
+    this.input = input;
+    this.state = new AttemptState(deps.clock, deps.reporter.changed);
     this.#deps = deps;
     this.#onResult = onResult;
     this.#saved = new SavedAttempt(deps.vault, id, input);
-    this.input = input;
-    this.#state = new AttemptState(deps.clock, deps.changed, () => this.fail(expired()));
-    this.#finisher = new AttemptFinisher(deps, this.#state, this.#saved);
-  }
-
-  /** Resolves to the account's id, or to the failure. */
-  get result(): Promise<Result<string>> {
-    return this.#result.promise;
-  }
-
-  get isFinishing(): boolean {
-    return this.#state.isFinishing;
   }
 
   /** Resolves when all that the provider has issued is in the vault. */
   async saved(): Promise<void> {
-    if (this.#state.step.name === 'finishing')
-      await Promise.race([this.#saved.tokensOnDisk, this.#state.left()]);
+    if (this.state.step.name === 'finishing')
+      await Promise.race([this.#saved.tokensOnDisk, this.state.left()]);
   }
 
-  view(): Pending {
-    return pendingView(this.input, this.#state.step);
-  }
-
-  start(settings: ProviderSettings): void {
-    this.#start(settings, this.input).catch(this.fail);
+  async start(settings: ProviderSettings, input = this.input): Promise<void> {
+    const { clients, routes, reporter } = this.#deps;
+    const client = await clients.configure(settings, this.state.signal);
+    const options = this.#options(client, input);
+    const grant = grants[settings.grant];
+    if (grant.route === 'service') {
+      reporter.started(settings.id, 'service');
+      const request = { ...options, startedAt: client.clock.now() };
+      const response = await grant.obtainTokens(client, request);
+      this.state.enter({ name: 'finishing' });
+      return this.#complete(client, grant, request, response);
+    }
+    this.#prefetchKeys(client, options);
+    if (grant.route === 'device' || input.device) {
+      reporter.started(settings.id, 'device');
+      return this.#useDevice(client);
+    }
+    for (const name of missingEndpoints(settings, client.server.endpoints)) requireEndpoint(client, name);
+    await routes.refuseMixUp(client);
+    const redirectUri = await this.#openRoute(settings);
+    reporter.started(settings.id, isLoopbackRedirect(redirectUri) ? 'loopback' : 'scheme');
+    await this.#useBrowser(client, grant, options, redirectUri);
   }
 
   /** Takes up an attempt that was under way when the app ended. */
-  resume({ connection, request, callback, response }: AttemptRecord): void {
-    const client = { ...clientFor(connection, this.#deps), signal: this.#state.signal };
+  async resume({ connection, request, callback, response }: AttemptRecord): Promise<unknown> {
+    const client = this.#deps.clients.restore(connection, this.state.signal);
+    const grant = grants[client.settings.grant];
     if (response) {
-      this.#state.enter({ name: 'finishing' });
-      return void this.#complete(client, request, response);
+      this.state.enter({ name: 'finishing' });
+      const switched = grant.route === 'browser' && request.redirectUri === undefined;
+      return this.#complete(client, switched ? deviceCode : grant, request, response);
     }
-    if (callback) {
-      this.#state.enter({ name: 'finishing' });
-      const parameters = new URLSearchParams(callback);
-      return void this.#handleCallback(client, browserGrant(client, request), parameters).catch(this.fail);
-    }
-    this.#awaitCallback(client, request);
-    if (isLoopbackRedirect(request.redirectUri))
-      this.#openRoute(client, request.redirectUri).catch(this.fail);
+    if (grant.route !== 'browser') throw expired();
+    if (callback) return this.#redeem(client, { grant, request }, new URLSearchParams(callback));
+    this.#awaitCallback(client, { grant, request });
+    return isLoopbackRedirect(request.redirectUri) && this.#openRoute(client.settings, request.redirectUri);
   }
 
   /** Ends the attempt, unless the account is already being stored. */
   readonly fail = (error: unknown): void => {
-    if (this.#state.step.name !== 'committed') this.#end(error);
+    if (this.state.step.name !== 'committed') this.#end(error);
   };
 
   /** Returns undefined, with nothing changed, unless the callback is this attempt's own. */
   readonly receive = (target: string, parameters: URLSearchParams): Promise<CallbackPage> | undefined => {
-    const { step } = this.#state;
+    const { step } = this.state;
     if (step.name !== 'waiting' || !step.browser) return undefined;
     const { state, redirectUri, startedAt } = step.browser.request;
-    const ownTarget = callbackTarget(step.client.settings, redirectUri, this.#deps.scheme);
+    const ownTarget = this.#deps.routes.target(step.client.settings, redirectUri);
     if (parameters.get('state') !== state || target !== ownTarget) return undefined;
     // The clock is read here because timers stand still while the computer sleeps.
     if (this.#deps.clock.now() >= Math.min(step.expiresAt, startedAt + attemptLifetime)) {
@@ -128,8 +139,7 @@ export class Attempt {
       return undefined;
     }
     this.#trace('callback', { url: redirectUri, received: parameters });
-    this.#state.enter({ name: 'finishing' });
-    return this.#handleCallback(step.client, step.browser, parameters)
+    return this.#redeem(step.client, step.browser, parameters)
       .catch(this.fail)
       .then(async (continued): Promise<CallbackPage> => {
         if (continued) return { kind: 'continued' };
@@ -138,12 +148,11 @@ export class Attempt {
       });
   };
 
-  /** Gives the provider's page on which the person continues. */
-  async page(): Promise<URL> {
-    const { client, browser, device } = this.#state.waiting();
-    if (device) return device.authorization.pageWithCode ?? device.authorization.page;
-    if (browser) return authorizationUrl(client, browser.request);
-    throw notWaiting();
+  /** Copies the provider's page on which the person continues, or the code that they enter there. */
+  async copy(what: 'link' | 'code'): Promise<void> {
+    const text = what === 'link' ? (await this.#page()).href : this.state.waiting().device?.userCode;
+    if (text) return this.#deps.routes.browser.copy(text);
+    throw new FoyerError('invalid_input', 'This sign-in has no code. Copy its link instead.');
   }
 
   /**
@@ -152,145 +161,169 @@ export class Attempt {
    * person has not touched the browser since the last one.
    */
   async reopen(current?: ProviderSettings): Promise<void> {
-    const { client, browser, device } = this.#state.waiting();
+    const { client, browser, device } = this.state.waiting();
     const settings = current ?? client.settings;
-    const newSecret = client.secret !== undefined && client.secret !== this.#deps.secrets.stored(client);
-    if (JSON.stringify(settings) !== JSON.stringify(client.settings) || newSecret) {
-      this.#state.enter({ name: 'preparing' });
+    if (this.#deps.clients.isOutdated(client, settings)) {
+      this.state.enter({ name: 'preparing' });
       this.#release();
-      return this.#start(settings, { ...this.input, renew: false }).catch((error: unknown) => {
+      return this.start(settings, { ...this.input, renew: false }).catch((error: unknown) => {
         this.fail(error);
         throw error;
       });
     }
     if (!device && browser && this.#isSilent(browser)) return this.#retryInteractively(client, browser);
-    await this.#deps.browser.open(await this.page());
+    await this.#deps.routes.browser.open(await this.#page());
   }
 
   async switchToDeviceFlow(): Promise<void> {
-    const { client, browser, device } = this.#state.waiting();
+    const { client, browser, device } = this.state.waiting();
     if (device) return;
     if (offersDeviceFlow(client)) return this.#useDevice(client, browser);
     throw new FoyerError('not_allowed', `${client.settings.name} has no device flow. Go on in the browser.`);
   }
 
-  async #start(settings: ProviderSettings, input: Input<'signIn'>): Promise<void> {
-    const client = await connect(this.#deps, settings, this.#state.signal);
-    const options = this.#options(client, input);
-    const log = (route: 'scheme' | 'loopback' | 'device' | 'service') =>
-      this.#deps.log({ event: 'sign-in-started', providerId: settings.id, route });
-
-    if (settings.grant === 'client_credentials') {
-      log('service');
-      const grant = clientCredentials({ ...options, startedAt: client.clock.now() });
-      return this.#complete(client, grant.request, await grant.obtainTokens(client));
-    }
-    this.#finisher.prefetchKeys(client, options);
-    if (settings.grant === 'device' || this.input.device) {
-      log('device');
-      return this.#useDevice(client);
-    }
-    await refuseMixUp(this.#deps, client);
-    const redirectUri = await this.#openRoute(client);
-    log(isLoopbackRedirect(redirectUri) ? 'loopback' : 'scheme');
-    await this.#useBrowser(client, options, redirectUri);
+  async #page(): Promise<URL> {
+    const { client, browser, device } = this.state.waiting();
+    if (device) return device.pageWithCode ?? device.page;
+    if (!browser) throw notWaiting();
+    const { grant, request } = browser;
+    return authorizationUrl(
+      client,
+      requestParameters(client, request, await grant.parameters(client, request)),
+    );
   }
 
   #options(client: Client, input: Input<'signIn'>): AuthorizationOptions {
-    const { store } = this.#deps.accounts;
-    const account = store.find(input.accountId)?.record;
-    const another = !account && store.all().some((each) => each.client.settings.id === client.settings.id);
-    return authorizationOptionsFor(client, input, { account, another });
+    return authorizationOptionsFor(client, input, this.#deps.accounts.store);
   }
 
-  #trace(step: string, details?: Parameters<Trace['note']>[1], failed?: string): void {
-    this.#deps.trace.note({ providerId: this.input.providerId, step, ...(failed && { failed }) }, details);
+  #trace(step: string, details?: Parameters<Trace['note']>[1]): void {
+    this.#deps.reporter.trace.note({ providerId: this.input.providerId, step }, details);
   }
 
-  async #openRoute(client: Client, uri?: string): Promise<string> {
-    this.#listener = await openReturnRoute(this.#deps, client, this.receive, uri);
-    if (this.#state.signal.aborted) this.#listener.close();
+  #prefetchKeys(client: Client, options: AuthorizationOptions): void {
+    this.#keysPending = true;
+    this.#keys = prefetchKeys(client, options).finally(() => (this.#keysPending = false));
+  }
+
+  async #openRoute(settings: ProviderSettings, uri?: string): Promise<string> {
+    this.#listener = await this.#deps.routes.open(settings, this.receive, uri);
+    if (this.state.signal.aborted) this.#listener.close();
     return this.#listener.redirectUri;
   }
 
-  #useBrowser(client: Client, options: AuthorizationOptions, redirectUri: string): Promise<void> {
-    const { browser, notices } = this.#deps;
-    return this.#state.during(async (inStep) => {
-      const request = authorizationRequest(client, options, redirectUri);
-      const url = await inStep(authorizationUrl(client, request));
-      const sent = await inStep(requestParameters(client, request));
+  #useBrowser(
+    client: Client,
+    grant: BrowserGrant,
+    options: AuthorizationOptions,
+    uri: string,
+  ): Promise<void> {
+    const { routes, reporter } = this.#deps;
+    return this.state.during(async (inStep) => {
+      const request = authorizationRequest(client, options, uri);
+      const sent = requestParameters(client, request, await inStep(grant.parameters(client, request)));
+      const url = await inStep(authorizationUrl(client, sent));
       await inStep(this.#saved.save(client, { request }));
       this.#trace('authorization', { url: url.href, sent });
-      this.#awaitCallback(client, request);
+      this.#awaitCallback(client, { grant, request });
       // If no browser opens, the person can still copy the link or use the device flow.
-      await browser
+      await routes.browser
         .open(url)
-        .catch((error: unknown) => notices.show('browser_failed', toFailure(error).message));
+        .catch((error: unknown) => reporter.notices.show('browser_failed', toFailure(error).message));
     });
   }
 
-  #awaitCallback(client: Client, request: AuthorizationRequest): void {
-    const browser = browserGrant(client, request);
-    this.#state.enter({ name: 'waiting', client, browser, expiresAt: request.startedAt + attemptLifetime });
-    const { token } = client.server.endpoints;
-    if (token) this.#state.repeat(reconnectInterval, () => this.#deps.expectReturn(token));
+  #wait(client: Client, expiresAt: number, ways: Pick<Waiting, 'browser' | 'device'>): void {
+    this.state.enter({ name: 'waiting', client, expiresAt, ...ways });
+    this.state.after(expiresAt - client.clock.now(), () => this.fail(expired()));
   }
 
-  /** Resolves to true if a silent renewal has become an ordinary sign-in. */
-  async #handleCallback(client: Client, grant: BrowserGrant, parameters: URLSearchParams): Promise<boolean> {
+  #awaitCallback(client: Client, browser: BrowserRequest): void {
+    this.#wait(client, browser.request.startedAt + attemptLifetime, { browser });
+    const { token } = client.server.endpoints;
+    const keepConnected = (url: string) => {
+      this.#deps.routes.preconnect(url);
+      this.state.after(reconnectInterval, () => keepConnected(url));
+    };
+    if (token) keepConnected(token);
+  }
+
+  /** Finishes with an authorization response. Resolves to true if a silent renewal goes on in the open. */
+  async #redeem(client: Client, browser: BrowserRequest, parameters: URLSearchParams): Promise<boolean> {
+    const { grant, request } = browser;
+    this.state.enter({ name: 'finishing' });
     try {
-      await this.#complete(client, grant.request, await this.#finisher.redeem(client, grant, parameters));
+      const callback = await checkCallback(client, request, parameters);
+      if (!this.#keys) this.#prefetchKeys(client, request);
+      // A code that the provider has not got round to is still good after a restart.
+      const progress = { request, callback: parameters.toString() };
+      this.state.after(quickFinish, () => void this.#saved.save(client, progress));
+      const response = await withRetries(client, () => grant.obtainTokens(client, request, callback));
+      await this.#complete(client, grant, request, response);
       return false;
     } catch (error) {
-      if (!this.#isSilent(grant) || !needsInteraction(error)) throw error;
-      await this.#retryInteractively(client, grant);
+      if (!this.#isSilent(browser) || !needsInteraction(error)) throw error;
+      await this.#retryInteractively(client, browser);
       return true;
     }
   }
 
-  #isSilent({ request }: BrowserGrant): boolean {
+  #isSilent({ request }: BrowserRequest): boolean {
     return this.input.renew === true && request.prompt === 'none';
   }
 
-  #retryInteractively(client: Client, { request }: BrowserGrant): Promise<void> {
+  #retryInteractively(client: Client, { grant, request }: BrowserRequest): Promise<void> {
     const options = this.#options(client, { ...this.input, renew: false });
     const prompt = options.prompt === 'none' ? undefined : options.prompt;
-    return this.#useBrowser(client, { ...options, prompt }, request.redirectUri);
+    return this.#useBrowser(client, grant, { ...options, prompt }, request.redirectUri);
   }
 
-  #useDevice(client: Client, browser?: BrowserGrant): Promise<void> {
-    return this.#state.during(async (inStep) => {
-      const device = await inStep(deviceCode(client, this.#options(client, this.input)));
-      this.#state.enter({
-        name: 'waiting',
-        client,
-        browser,
-        device,
-        expiresAt: device.authorization.expiresAt,
-      });
-      this.#state
+  #useDevice(client: Client, browser?: BrowserRequest): Promise<void> {
+    const request = { ...this.#options(client, this.input), startedAt: client.clock.now() };
+    return this.state.during(async (inStep) => {
+      const device = await inStep(deviceCode.authorize(client, request));
+      this.#wait(client, device.expiresAt, { browser, device });
+      this.state
         .during(async (whileWaiting, signal) => {
-          const response = await whileWaiting(device.obtainTokens({ ...client, signal }));
-          this.#state.enter({ name: 'finishing' });
-          await this.#complete(client, device.request, response);
+          const response = await whileWaiting(device.poll(signal));
+          this.state.enter({ name: 'finishing' });
+          await this.#complete(client, deviceCode, request, response);
         })
         .catch(this.fail);
     });
   }
 
-  async #complete(client: Client, request: GrantRequest, response: TokenResponse): Promise<void> {
-    const granted = { client, request, response };
+  async #complete(
+    client: Client,
+    grant: Grant,
+    request: GrantRequest,
+    response: TokenResponse,
+  ): Promise<void> {
+    const { accounts, vault, reporter } = this.#deps;
+    // The tokens go to the disk before the first wait for the network. With no wait, one write is enough.
+    const saveTokens = async () => {
+      if (this.state.step.name === 'finishing') await this.#saved.save(client, { request, response });
+    };
+    const send: Send = (outgoing) => saveTokens().then(() => client.send(outgoing));
     try {
-      const accountId = await this.#finisher.store(this.input, granted, {
-        commit: () => {
-          this.#state.enter({ name: 'committed' });
-          // The attempt leaves the vault in the write that adds the account, so a crash leaves one of them.
-          this.#release();
-          this.#trace('signed in');
+      if (this.#keysPending) await saveTokens();
+      const granted = { client: { ...client, send }, request, response, keys: this.#keys };
+      const accountId = await completeSignIn(
+        { store: accounts.store, vault, notices: reporter.notices },
+        granted,
+        {
+          grant,
+          accountId: this.input.accountId,
+          commit: () => {
+            this.state.enter({ name: 'committed' });
+            // The attempt leaves the vault in the write that adds the account, so a crash leaves one of them.
+            this.#release();
+            this.#trace('signed in');
+          },
+          stored: (id) => this.#onResult({ ok: true, value: id }),
         },
-        stored: (id) => this.#onResult(this, { ok: true, value: id }),
-      });
-      this.#state.end();
+      );
+      this.state.end();
       this.#result.resolve({ ok: true, value: accountId });
     } catch (error) {
       this.#end(error);
@@ -303,15 +336,14 @@ export class Attempt {
   }
 
   #end(error: unknown): void {
-    if (this.#state.step.name === 'ended') return;
-    const { clock, log, secrets, vault } = this.#deps;
-    this.#state.end();
-    logFault(log, error);
-    this.#trace('sign-in failed', {}, traceText(error));
+    if (this.state.step.name === 'ended') return;
+    const { clock, reporter, clients, vault } = this.#deps;
+    this.state.end();
+    reporter.failed(this.input.providerId, error);
     this.#listener?.close();
-    if (isOAuthError(error, 'invalid_client')) void secrets.forgetTyped(this.input.providerId);
+    if (isOAuthError(error, 'invalid_client')) void clients.forgetSecret(this.input.providerId);
     const result = { ok: false, error: this.#saved.fail(error, clock.now()) } as const;
-    this.#onResult(this, result);
+    this.#onResult(result);
     void vault.save().then(() => this.#result.resolve(result));
   }
 }

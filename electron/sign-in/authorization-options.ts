@@ -1,14 +1,8 @@
 import type { Input } from '../../shared/contract.ts';
 import type { AuthorizationOptions } from '../oauth/authorization.ts';
 import type { ClientConfiguration } from '../oauth/client.ts';
-import { requestedScopes, type AccountRecord } from '../accounts/records.ts';
-
-interface ExistingAccounts {
-  /** The account that is signing in again. */
-  account?: AccountRecord;
-  /** The provider has an account here already, and this is to be another. */
-  another: boolean;
-}
+import { requestedScopes } from '../accounts/records.ts';
+import type { AccountStore } from '../accounts/store.ts';
 
 function promptFor(
   { settings, server }: ClientConfiguration,
@@ -31,9 +25,11 @@ function promptFor(
 export function authorizationOptionsFor(
   configuration: ClientConfiguration,
   input: Input<'signIn'>,
-  { account, another }: ExistingAccounts,
+  store: AccountStore,
 ): AuthorizationOptions {
   const { settings } = configuration;
+  const account = store.find(input.accountId)?.record;
+  const another = !account && store.all().some(({ record }) => record.connection.settings.id === settings.id);
   const scopes = requestedScopes({
     connection: configuration,
     extraScopes: [...(account?.extraScopes ?? []), ...(input.scopes ?? [])],

@@ -4,64 +4,30 @@ import { personFrom, reportIfUnreachable } from '../accounts/profile.ts';
 import { connectionOf, type AccountRecord } from '../accounts/records.ts';
 import type { AccountStore } from '../accounts/store.ts';
 import type { Notices } from '../notices.ts';
-import { expectsIdToken, type GrantRequest } from '../oauth/authorization.ts';
 import { identityOf, redactClaims } from '../oauth/claims.ts';
-import { secretsOf, type Client, type TokenResponse } from '../oauth/client.ts';
-import { invalidResponse, redact } from '../oauth/errors.ts';
-import { verifyIdToken, type IdClaims } from '../oauth/id-token.ts';
+import { secretsOf } from '../oauth/client.ts';
+import { redact } from '../oauth/errors.ts';
+import type { Granted, IdClaims } from '../oauth/id-token.ts';
 import { claimsInTokenResponse, fetchClaims, fetchPermissions } from '../oauth/profile.ts';
 import { withRetries } from '../oauth/retry.ts';
 import { grantedScopes } from '../oauth/scopes.ts';
-import type { SigningKeys } from '../oauth/signature.ts';
 import type { Vault } from '../ports.ts';
+import type { Grant } from './grants/grant.ts';
 import { findAccount } from './identity.ts';
 
-interface GrantResult {
-  client: Client;
-  request: GrantRequest;
-  response: TokenResponse;
-  keys?: Promise<SigningKeys | undefined>;
+interface Completion {
+  grant: Grant;
   /** The account that was meant to sign in again. */
   accountId?: string;
-}
-
-export interface CompletionHooks {
   /** Is called before the account is stored. It throws if the attempt has ended meanwhile. */
-  commit(): void;
-  stored(accountId: string): void;
+  commit: () => void;
+  stored: (accountId: string) => void;
 }
 
 type Draft = Omit<AccountRecord, 'id' | 'identity' | 'person'>;
 
-async function verifiedClaims({
-  client,
-  request,
-  response,
-  keys,
-}: GrantResult): Promise<IdClaims | undefined> {
-  const { id, grant, name } = client.settings;
-  const { idToken, access } = response.tokens;
-  if (grant === 'client_credentials' || !expectsIdToken(client, request)) return undefined;
-  if (idToken) {
-    const accessToken = grant === 'implicit' ? access : undefined;
-    return verifyIdToken(client, idToken, {
-      ...request,
-      receivedAt: response.tokens.obtainedAt,
-      keys,
-      accessToken,
-    });
-  }
-  // OpenID Connect does not define the device flow, and some providers give no ID token in it.
-  if (request.redirectUri === undefined) return undefined;
-  throw invalidResponse(name, 'it has no ID token, though the openid scope was asked for', {
-    advice: `Turn OpenID Connect on for the client at the provider, or remove openid from "scopes" for "${id}".`,
-  });
-}
-
-async function draftOf(granted: GrantResult, claims: IdClaims | undefined): Promise<Draft> {
-  const { client, request, response } = granted;
+async function draftOf({ client, request, response }: Granted, claims: IdClaims | undefined): Promise<Draft> {
   const tokens = { ...response.tokens, idToken: claims && response.tokens.idToken };
-  if (claims && client.settings.grant === 'implicit_id_token') tokens.expiresAt = claims.exp * 1000;
   const scope = response.scope ?? (await fetchPermissions(client, tokens));
   return {
     kind: 'account',
@@ -109,18 +75,18 @@ function noticeFor(
 /** Turns a token response into a stored account, and gives its id. */
 export async function completeSignIn(
   { store, vault, notices }: { store: AccountStore; vault: Vault; notices: Notices },
-  granted: GrantResult,
-  hooks: CompletionHooks,
+  granted: Granted,
+  { grant, accountId, commit, stored }: Completion,
 ): Promise<string> {
-  const { client, accountId } = granted;
-  const claims = await verifiedClaims(granted);
+  const { client } = granted;
+  const claims = await grant.identify?.(granted);
   const draft = await draftOf(granted, claims);
   const fetchProfile = () => fetchClaims(client, draft.tokens, claims?.sub);
 
   // With no ID token, the profile alone says who this is.
   const described = personFrom(draft, claims ? undefined : await withRetries(client, fetchProfile));
   const identity = identityOf(client, described.id, claims);
-  hooks.commit();
+  commit();
   const earlier = findAccount(store, { ...draft, identity, person: described }, accountId);
   const id = earlier?.record.id ?? randomUUID();
   // With an ID token, the account is stored and shown at once, and the profile fills it in.
@@ -132,7 +98,7 @@ export async function completeSignIn(
   await vault.save();
   const notice = noticeFor(store, session.record, accountId);
   if (notice) notices.show(...notice);
-  hooks.stored(id);
+  stored(id);
   if (!claims) return id;
 
   const [outcome] = await Promise.allSettled([fetchProfile()]);

@@ -1,4 +1,5 @@
 // Two people must never become one account, nor one person two.
+import { traitsOf } from '../../shared/grants.ts';
 import type { AccountRecord } from '../accounts/records.ts';
 import type { Session } from '../accounts/session.ts';
 import type { AccountStore } from '../accounts/store.ts';
@@ -8,7 +9,7 @@ type SignedIn = Pick<AccountRecord, 'connection' | 'identity' | 'person' | 'subj
 
 /** An ID token or the client ID says who this is. Otherwise only the profile does. */
 const isKnownByProfile = ({ subject, connection }: SignedIn): boolean =>
-  subject === undefined && connection.settings.grant !== 'client_credentials';
+  subject === undefined && !traitsOf(connection.settings).isService;
 
 /** Gives undefined if nothing says whose the stored account is. */
 function isSamePerson(stored: AccountRecord, signedIn: SignedIn): boolean | undefined {

@@ -1,9 +1,5 @@
-import type { GrantRequest } from '../../oauth/authorization.ts';
 import { clientCredentialsGrant } from '../../oauth/grants.ts';
-import type { Grant } from './grant.ts';
+import type { ServiceGrant } from './grant.ts';
 
-/** RFC 6749 §4.4: the client signs in as itself, with no person and no browser. */
-export const clientCredentials = (request: GrantRequest): Grant => ({
-  request,
-  obtainTokens: (client) => clientCredentialsGrant(client, request),
-});
+/** RFC 6749 §4.4: the client signs in as itself, so there is no browser and nobody to identify. */
+export const clientCredentials: ServiceGrant = { route: 'service', obtainTokens: clientCredentialsGrant };

@@ -1,9 +1,39 @@
-import type { GrantRequest } from '../../oauth/authorization.ts';
+import type { AuthorizationOptions, AuthorizationRequest, GrantRequest } from '../../oauth/authorization.ts';
+import type { CheckedCallback } from '../../oauth/callback.ts';
 import type { Client, TokenResponse } from '../../oauth/client.ts';
+import type { Granted, IdClaims } from '../../oauth/id-token.ts';
 
-/** One way to obtain tokens. `Callback` is what the grant needs from the browser, if anything. */
-export interface Grant<Request extends GrantRequest = GrantRequest, Callback = void> {
-  readonly request: Request;
-  /** Fails as soon as the client's signal is aborted. */
-  obtainTokens(client: Client, callback: Callback): Promise<TokenResponse>;
+export interface Grant {
+  /** Verifies the ID token that says who signed in. Without one, the profile says so. */
+  identify?: (granted: Granted) => Promise<IdClaims | undefined> | undefined;
+}
+
+export interface BrowserGrant extends Grant {
+  route: 'browser';
+  /** Gives the grant's own part of the authorization request, such as `response_type`. */
+  parameters(client: Client, request: AuthorizationRequest): Promise<Record<string, string>>;
+  obtainTokens(
+    client: Client,
+    request: AuthorizationRequest,
+    callback: CheckedCallback,
+  ): Promise<TokenResponse>;
+}
+
+export interface ServiceGrant extends Grant {
+  route: 'service';
+  obtainTokens(client: Client, request: GrantRequest): Promise<TokenResponse>;
+}
+
+/** The code that the person enters on another device, and the wait for them to do so (RFC 8628 §3.2). */
+export interface DeviceAuthorization {
+  userCode: string;
+  page: URL;
+  pageWithCode?: URL;
+  expiresAt: number;
+  poll(signal: AbortSignal): Promise<TokenResponse>;
+}
+
+export interface DeviceGrant extends Grant {
+  route: 'device';
+  authorize(client: Client, options: AuthorizationOptions): Promise<DeviceAuthorization>;
 }
