@@ -26,5 +26,5 @@ test('accepts the product file that the docs show', async () => {
     readFileSync(path.join(root, 'docs/guides/shipping.md'), 'utf8'),
   );
   const { providers } = parseProduct(JSON.parse(example));
-  expect(await resolveBundled(providers)).toMatchObject({ providers: [{ id: 'acme' }], faults: [] });
+  expect(resolveBundled(providers)).toMatchObject({ providers: [{ id: 'acme' }], faults: [] });
 });

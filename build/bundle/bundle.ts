@@ -92,7 +92,7 @@ export async function bundle(options: BundleOptions): Promise<ProductFile> {
   const outDir = path.resolve(options.outDir);
   const product = productWith(options.product);
   const { name, appId, description, homepage, providers } = product;
-  const { faults } = await resolveBundled(providers);
+  const { faults } = resolveBundled(providers);
   if (faults.length > 0)
     throw new BuildError(['Correct the providers of the product file:', ...faults].join('\n  '));
   await emptyFolder(outDir);

@@ -22,7 +22,7 @@ export async function writeHostedFiles(outDir: string, product: ProductFile): Pr
     written.push({ file, url });
   };
 
-  for (const provider of (await resolveBundled(product.providers)).providers) {
+  for (const provider of resolveBundled(product.providers).providers) {
     if (!provider.redirectRelay) continue;
     const page = relayPage({ productName: name, callbackUri: callbackUri(provider, scheme) });
     await write(`relay-${provider.id}.html`, provider.redirect, page);

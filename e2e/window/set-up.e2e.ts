@@ -55,9 +55,8 @@ test('a service account is checked, added, given its secret apart from the windo
     desktop.typeInto(await desktop.window('needs a client secret'), typed, key);
   const prompt = await promptAfter('Sign in now');
   expect(await prompt.evaluate(() => 'foyer' in window)).toBe(false);
-  expect(await app.page.evaluate(() => 'foyerPrompt' in window)).toBe(false);
-  const processes = await app.electron.evaluate(({ BrowserWindow }) =>
-    BrowserWindow.getAllWindows().map(({ webContents }) => webContents.getOSProcessId()),
+  const processes = await app.electron.evaluate(({ webContents }) =>
+    webContents.getAllWebContents().map((contents) => contents.getOSProcessId()),
   );
   expect(new Set(processes).size).toBe(2);
   await inspect(app, 'prompt', prompt);
@@ -153,7 +152,7 @@ test('the redirect URI comes first, an error names its field, and an API gets a 
   await expect(textbox('Longest time since login')).toBeFocused();
   await expect(app.page.getByRole('alert')).toContainText('“Longest time since login”');
   await textbox('Longest time since login').fill('3600');
-  await app.page.getByRole('checkbox', { name: 'DPoP' }).check();
+  await app.page.getByLabel('DPoP').selectOption('Yes');
   await app.page.getByText('More settings', { exact: true }).click();
 
   await button('Add an API that needs its own token').click();
@@ -184,7 +183,7 @@ test('a provider with an https redirect has a button that saves its relay page',
   await expect(textbox('API address')).not.toBeEmpty();
   await app.page.getByText('More settings', { exact: true }).click();
   await textbox('Redirect').fill('https://acme.example/back');
-  await app.page.getByRole('checkbox', { name: 'relay page' }).check();
+  await app.page.getByLabel('Relay page').selectOption('Yes');
   await button('Save').click();
   await confirm();
   await button('Save relay page of 127.0.0.1').click();

@@ -38,8 +38,8 @@ if (print) {
   printNow('stdout', print === 'help' ? help : app.getVersion());
   app.exit(0);
 } else if (checkProviders !== undefined) {
-  void import('../providers/file/check.ts').then(async ({ printVerdict }) =>
-    app.exit(await printVerdict(checkProviders, product.scheme)),
+  void import('../providers/file/check.ts').then(({ printVerdict }) =>
+    app.exit(printVerdict(checkProviders, product.scheme)),
   );
 } else {
   start().catch(() => cannotStart(damagedFiles));

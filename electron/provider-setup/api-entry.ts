@@ -130,7 +130,7 @@ export async function entryForApi(
     ...(redirect && { redirect }),
     ...(described.requiresDpop && { dpop: true }),
   };
-  const settings = { ...(await settingsOf(entry)), endpoints: server.endpoints };
+  const settings = { ...settingsOf(entry), endpoints: server.endpoints };
   const notes = [
     registration &&
       `${product.name} will register itself at ${new URL(registration).origin}, with a loopback redirect if that one is refused.`,

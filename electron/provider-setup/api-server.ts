@@ -23,7 +23,7 @@ const maxServers = 4;
 
 async function read({ api, send, mayContact }: Search, entry: ApiServer['entry']): Promise<ApiServer> {
   await mayContact(namedBy(api, entry.issuer, 'sign-in server'));
-  const settings = await settingsOf({
+  const settings = settingsOf({
     id: api.hostname.replace(/[^\w.-]/g, '').slice(0, 64),
     clientId: 'none yet',
     ...entry,

@@ -1,4 +1,5 @@
 // Puts into words what the server makes of the client ID, the secret and the redirect URI.
+import { traitsOf } from '../../shared/grants.ts';
 import { toFailure } from '../../shared/errors.ts';
 import { redirectUri, usesBrowser } from '../../shared/redirect-uri.ts';
 import type { Finding } from '../../shared/setup.ts';
@@ -52,7 +53,7 @@ export async function clientFindings(
   }
 
   const atToken =
-    canAuthenticate && !settings.grant.startsWith('implicit')
+    canAuthenticate && !traitsOf(settings).isImplicit
       ? await run(probeTokenEndpoint, 'The token endpoint', [token])
       : undefined;
   // A client that the token endpoint has refused would only be refused again.

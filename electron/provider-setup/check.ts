@@ -1,3 +1,4 @@
+import { missingEndpoints, traitsOf } from '../../shared/grants.ts';
 import { toFailure } from '../../shared/errors.ts';
 import type { Finding } from '../../shared/setup.ts';
 import type { Clock, Send } from '../ports.ts';
@@ -50,17 +51,10 @@ function clockFinding(clock: Clock, headers: Record<string, string>): Finding[] 
 }
 
 function* endpointFindings(settings: ProviderSettings, server: Server): Generator<Finding> {
-  const { grant } = settings;
-  const needed: (keyof Endpoints | false | undefined)[] = [
-    usesBrowser(settings) && 'authorization',
-    !grant.startsWith('implicit') && 'token',
-    grant === 'device' && 'device',
-    grant === 'implicit' && !server.endpoints.validation && 'introspection',
-    grant === 'implicit_id_token' && 'jwks',
-    usesBrowser(settings) && (settings.par || server.requiresPar) && 'pushedAuthorization',
-  ];
-  for (const name of needed) {
-    if (!name || server.endpoints[name]) continue;
+  const missing: (keyof Endpoints)[] = missingEndpoints(settings, server.endpoints);
+  const pushes = usesBrowser(settings) && (settings.par || server.requiresPar);
+  if (pushes && !server.endpoints.pushedAuthorization) missing.push('pushedAuthorization');
+  for (const name of missing) {
     yield error(`The server names no ${name} endpoint. Set "endpoints.${name}", or sign in another way.`);
   }
 }
@@ -86,7 +80,7 @@ function* supportFindings(settings: ProviderSettings, metadata: Metadata): Gener
       `The server signs ID tokens only with ${listed(algorithms)}, which this app refuses. Turn RS256 on there, or remove openid from "scopes".`,
     );
   }
-  if (settings.grant === 'client_credentials' && lacks('grant_types_supported', settings.grant)) {
+  if (traitsOf(settings).isService && lacks('grant_types_supported', settings.grant)) {
     yield warning('The server does not list the client-credentials grant. Turn it on there.');
   }
   // Many servers take public clients without listing "none".
@@ -98,8 +92,7 @@ function* supportFindings(settings: ProviderSettings, metadata: Metadata): Gener
   for (const { url, grant, endpoint } of settings.apiTokens ?? []) {
     const grantType =
       grant === 'refresh_token' ? grant : `urn:ietf:params:oauth:grant-type:${grant.replace('_', '-')}`;
-    if (endpoint || settings.grant === 'client_credentials' || !lacks('grant_types_supported', grantType))
-      continue;
+    if (endpoint || traitsOf(settings).isService || !lacks('grant_types_supported', grantType)) continue;
     yield warning(`The server does not list the grant ${grantType}, which ${url} needs. Turn it on there.`);
   }
   if (settings.dpop && !metadata.dpop_signing_alg_values_supported) {

@@ -1,4 +1,5 @@
 // Words the native dialogs, which are all that stands between a script in the window and a new server.
+import { traitsOf } from '../../shared/grants.ts';
 import { getDomain } from 'tldts';
 import { FoyerError } from '../../shared/errors.ts';
 import type { Question } from '../ports.ts';
@@ -99,7 +100,7 @@ function siteOf(address: string): string {
 }
 
 function warningsAbout(settings: ProviderSettings): string[] {
-  const { issuer, endpoints, apis, tokenPlacement, grant } = settings;
+  const { issuer, endpoints, apis, tokenPlacement } = settings;
   const server = endpoints.token ?? endpoints.authorization ?? issuer;
   const serverSites = [server, issuer].flatMap((address) => (address ? siteOf(address) : []));
   const others = [...new Set(apis.map(siteOf))].filter((site) => !serverSites.includes(site));
@@ -111,7 +112,8 @@ function warningsAbout(settings: ProviderSettings): string[] {
       `Another site (${exchangers.join(', ')}) gets a token of your account for an exchange. Go on only if you trust it.`,
     others.length > 0 &&
       `The API (${others.join(', ')}) and the sign-in server (${serverSites[0]}) are different sites. The API gets a token for your account at that server, so go on only if you trust it.`,
-    grant.startsWith('implicit') && 'This is the legacy implicit flow: the token passes through the browser.',
+    traitsOf(settings).isImplicit &&
+      'This is the legacy implicit flow: the token passes through the browser.',
     tokenPlacement && 'query' in tokenPlacement && 'The token is sent in URLs, which servers often log.',
   ].flatMap((text) => (text ? `Warning: ${text}` : []));
 }

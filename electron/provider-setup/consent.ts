@@ -33,7 +33,7 @@ const pause = 15_000;
  * read. So no server is contacted until the person has seen its origin.
  */
 export function createConsent({ catalog, send, clock, confirm }: Dependencies): Consent {
-  const fixed = presets
+  const fixed = presets()
     .flatMap(({ settings }) => parseUrl(settings.issuer ?? '')?.origin ?? [])
     .filter((origin) => !origin.includes('{'));
   const agreed = new Set(fixed);

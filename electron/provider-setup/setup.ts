@@ -128,7 +128,7 @@ export function createSetup(options: SetupOptions): Setup {
     if (after) text = now ? withEntryChanged(text, now.index, after) : withEntryAdded(text, after);
     else if (now) text = withEntryRemoved(text, now.index);
 
-    const { entries, faults, wellFormed } = await parseProviders(text, bundledIds);
+    const { entries, faults, wellFormed } = parseProviders(text, bundledIds);
     if (!wellFormed || (after && !entries.some(({ settings }) => settings.id === id))) {
       throw new FoyerError('invalid_input', `The change was not saved. ${faults.at(-1)?.message ?? ''}`);
     }
@@ -159,7 +159,7 @@ export function createSetup(options: SetupOptions): Setup {
       exclusively(async (file) => {
         const { id, ...given } = asJson(input.entry);
         const entry = { id: id || freeId(given, takenIn(file)), ...given };
-        const settings = await settingsOf(entry);
+        const settings = settingsOf(entry);
         if (takenIn(file).includes(settings.id)) {
           throw new FoyerError(
             'invalid_input',
@@ -197,7 +197,7 @@ export function createSetup(options: SetupOptions): Setup {
     updateProvider: ({ providerId, entry: given }) =>
       exclusively(async (file) => {
         const before = entryIn(file, providerId);
-        const { entry, settings, keepsSecret } = await editOf(before.settings, {
+        const { entry, settings, keepsSecret } = editOf(before.settings, {
           id: providerId,
           ...asJson(given),
         });
@@ -232,7 +232,7 @@ export function createSetup(options: SetupOptions): Setup {
       mustBeAllowed();
       const { id, ...given } = asJson(input.entry);
       const taken = catalog.list().map((each) => each.id);
-      const { settings, faults } = await resolveEntry({ id: id || freeId(given, taken), ...given });
+      const { settings, faults } = resolveEntry({ id: id || freeId(given, taken), ...given });
       if (!settings)
         return faults.map(({ message, path }) => ({ level: 'error', message, field: path.join('.') }));
       await consent.toContact(originsOf(settings));

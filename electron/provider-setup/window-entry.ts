@@ -40,8 +40,8 @@ export function asJson(entry: ProviderEntry): ProviderEntry {
   }
 }
 
-export async function settingsOf(entry: ProviderEntry): Promise<ProviderSettings> {
-  const { settings, faults } = await resolveEntry(entry);
+export function settingsOf(entry: ProviderEntry): ProviderSettings {
+  const { settings, faults } = resolveEntry(entry);
   if (settings) return settings;
   const messages = faults.slice(0, 5).map(({ message }) => message);
   throw new FoyerError('invalid_input', messages.join(' '), faults[0]?.path.join('.') || undefined);
@@ -85,13 +85,13 @@ export interface Edit {
 }
 
 /** The window never saw the file's secret, so it is put back, unless it would now go somewhere else. */
-export async function editOf(before: ProviderSettings, given: ProviderEntry): Promise<Edit> {
+export function editOf(before: ProviderSettings, given: ProviderEntry): Edit {
   const { clientSecret } = before;
   // The method may have followed from the secret alone.
-  const bare = await settingsOf(given);
+  const bare = settingsOf(given);
   const implied = clientSecret !== undefined && bare.clientAuth === 'none' && !given.clientAuth;
   const entry = implied ? { ...given, clientAuth: before.clientAuth } : given;
-  const settings = implied ? await settingsOf(entry) : bare;
+  const settings = implied ? settingsOf(entry) : bare;
   const isKey = ({ clientAuth }: ProviderSettings): boolean => clientAuth === 'private_key_jwt';
   const keepsSecret =
     settings.clientAuth !== 'none' &&
@@ -99,5 +99,5 @@ export async function editOf(before: ProviderSettings, given: ProviderEntry): Pr
     secretDestination(settings) === secretDestination(before);
   if (!keepsSecret || clientSecret === undefined) return { entry, settings, keepsSecret };
   const kept = { ...given, clientSecret };
-  return { entry: kept, settings: await settingsOf(kept), keepsSecret };
+  return { entry: kept, settings: settingsOf(kept), keepsSecret };
 }

@@ -1,6 +1,7 @@
 import { toFailure } from '../../shared/errors.ts';
 import type { Notice, Provider } from '../../shared/views.ts';
 import { decode, readBytes } from './file/bytes.ts';
+import { resolveEntries } from './file/entry.ts';
 import { redirectUri, usesBrowser } from '../../shared/redirect-uri.ts';
 import type { ProviderSettings } from './settings.ts';
 
@@ -8,7 +9,7 @@ export interface CatalogOptions {
   file: string;
   /** This is true if the person named the file, which makes its absence a fault. */
   explicit: boolean;
-  product: { scheme: string; providers: unknown[]; allowUserProviders: boolean };
+  product: { scheme: string; providers: readonly unknown[]; allowUserProviders: boolean };
 }
 
 /** The catalog lists the product's own providers, then those of the providers file. */
@@ -29,10 +30,9 @@ interface Loaded {
 
 const maxFaultsShown = 5;
 
-/** The build calls this too, so that a bad entry in the product file stops it. */
-export async function resolveBundled(entries: unknown[]): Promise<Loaded> {
-  if (entries.length === 0) return { providers: [], faults: [] };
-  const results = await (await import('./file/entry.ts')).resolveEntries(entries);
+/** Reads the product's own providers. Each fault names the provider and the setting. */
+export function resolveBundled(entries: readonly unknown[]): Loaded {
+  const results = resolveEntries(entries);
   return {
     providers: results.flatMap(({ settings }) => settings ?? []),
     faults: results.flatMap(({ faults = [] }, index) =>
@@ -49,7 +49,7 @@ function notice(code: string, source: string, faults: string[]): Notice[] {
 }
 
 export async function openCatalog({ file, explicit, product }: CatalogOptions): Promise<Catalog> {
-  const bundled = await resolveBundled(product.providers);
+  const bundled = resolveBundled(product.providers);
   let own: Loaded = { providers: [], faults: [] };
   let parsed: { bytes: Buffer; loaded: Loaded } | undefined;
   let reading = Promise.resolve(false);
@@ -63,7 +63,7 @@ export async function openCatalog({ file, explicit, product }: CatalogOptions): 
     if (parsed?.bytes.equals(bytes)) return parsed.loaded;
     const { parseProviders } = await import('./file/parse.ts');
     const takenIds = bundled.providers.map(({ id }) => id);
-    const { entries, faults } = await parseProviders(decode(bytes).text, takenIds);
+    const { entries, faults } = parseProviders(decode(bytes).text, takenIds);
     const loaded = {
       providers: entries.map(({ settings }) => settings),
       faults: faults.map(({ line, message }) => `Line ${line}. ${message}`),

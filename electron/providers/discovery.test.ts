@@ -10,7 +10,7 @@ import { settingsOf } from '../provider-setup/window-entry.ts';
 const issuer = 'https://id.example/t';
 const usual = `${issuer}/.well-known/openid-configuration`;
 const find = async (documents, entry = {}) =>
-  discover(await settingsOf({ id: 'acme', clientId: 'c', issuer, ...entry }), serving(documents).send);
+  discover(settingsOf({ id: 'acme', clientId: 'c', issuer, ...entry }), serving(documents).send);
 
 test.each([
   usual,

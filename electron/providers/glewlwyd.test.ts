@@ -28,7 +28,7 @@ describe.skipIf(!installed)('against glewlwyd', () => {
     };
     const { issuer } = server;
     const base = { id: 'g', issuer, clientId: 'public', scopes: 'openid notes', apis: `${issuer}/userinfo` };
-    return { sent, ...(await startClient(await settingsOf({ ...base, ...entry }), { send, secret })) };
+    return { sent, ...(await startClient(settingsOf({ ...base, ...entry }), { send, secret })) };
   }
 
   const userinfo = () => `${server.issuer}/userinfo`;

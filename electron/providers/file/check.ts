@@ -17,7 +17,7 @@ const failed = (lines: string[]): CheckResult => ({
 });
 
 /** Runs `--check-providers`. Faults are printed as compilers print them, so that editors can jump to each. */
-export async function checkProvidersFile(file: string, scheme: string): Promise<CheckResult> {
+export function checkProvidersFile(file: string, scheme: string): CheckResult {
   if (file === '') return failed(['Name the file to check: --check-providers=FILE.']);
   let bytes: Buffer | undefined;
   try {
@@ -27,7 +27,7 @@ export async function checkProvidersFile(file: string, scheme: string): Promise<
     return failed([`${file}: ${toFailure(error).message}`]);
   }
   if (!bytes) return failed([`${file}: There is no such file. Check the path.`]);
-  const { entries, faults } = await parseProviders(decode(bytes).text);
+  const { entries, faults } = parseProviders(decode(bytes).text);
   if (faults.length > 0) {
     return failed(faults.map(({ line, column, message }) => `${file}:${line}:${column}: ${message}`));
   }
@@ -51,8 +51,8 @@ function writeAll(descriptor: number, text: string): void {
 }
 
 /** Prints the result and gives the exit code, all before the event loop turns. */
-export async function printVerdict(file: string, scheme: string): Promise<0 | 1> {
-  const { exitCode, stdout, stderr } = await checkProvidersFile(file, scheme);
+export function printVerdict(file: string, scheme: string): 0 | 1 {
+  const { exitCode, stdout, stderr } = checkProvidersFile(file, scheme);
   writeAll(2, stderr);
   writeAll(1, stdout);
   return exitCode;

@@ -1,7 +1,7 @@
 // Edits the providers file in place. jsonc-parser's own `modify` would drop comments and lay out lines anew.
 import { isDeepStrictEqual } from 'node:util';
 import { createScanner, findNodeAtLocation, getNodeValue, parseTree, type Node } from 'jsonc-parser';
-import type { Path } from './entry-schema.ts';
+import type { Path } from './entry-faults.ts';
 import { isObject } from '../request.ts';
 import { syntax } from './parse.ts';
 

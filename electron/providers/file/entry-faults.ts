@@ -1,8 +1,14 @@
-// Puts an entry's faults into words. This module is loaded only when there is one.
-import type * as v from 'valibot';
-import { entrySchema, shapeFor, type Fault, type Path, type Shape } from './entry-schema.ts';
-import { isObject } from '../request.ts';
+// Suggests what a faulty key or value was meant to be.
 import { plainText } from '../../../shared/plain-text.ts';
+import { providerSettings } from '../../../shared/provider-settings.ts';
+
+export type Path = (string | number)[];
+
+/** A fault is something wrong in an entry. Its message consists of whole sentences. */
+export interface Fault {
+  path: Path;
+  message: string;
+}
 
 const refusals: [RegExp, string][] = [
   [
@@ -78,54 +84,18 @@ export function nearest(word: string, known: readonly string[]): string | undefi
 
 export const didYouMean = (name: string | undefined): string => (name ? ` Did you mean "${name}"?` : '');
 
-const refusalOf = (word: unknown): string | undefined =>
+export const refusalOf = (word: unknown): string | undefined =>
   typeof word === 'string' ? refusals.find(([pattern]) => pattern.test(folded(word)))?.[1] : undefined;
 
-/** Finds every unknown key, whereas valibot stops at an object's first. */
-function unknownKeys(shape: Shape, value: unknown, path: Path, fields: string[] = []): Fault[] {
-  const { item, entries } = shapeFor(shape, value);
-  if (item && Array.isArray(value)) {
-    return value.slice(0, 100).flatMap((each, index) => unknownKeys(item, each, [...path, index]));
-  }
-  if (!entries || !isObject(value)) return [];
-  return Object.entries(value)
-    .slice(0, 100)
-    .flatMap(([name, inner]) => {
-      const known = Object.hasOwn(entries, name) ? entries[name] : undefined;
-      if (known) return unknownKeys(known, inner, [...path, name]);
-      const endpoint = nearest(name, Object.keys(entrySchema.entries.endpoints.wrapped.entries));
-      const meant = nearest(name, [...Object.keys(entries), ...fields]);
-      let advice = didYouMean(meant) || ' Remove it.';
-      if (!meant && endpoint && path.length === 0) advice = ` Did you mean "${endpoint}" inside "endpoints"?`;
-      if (!meant && path[0] === 'apis' && path.length === 2) advice = ' An API has only "url" and "token".';
-      const message =
-        refusalOf(name) ?? refusalOf(inner) ?? `"${plainText(name, 60)}" is not a setting.${advice}`;
-      return [{ path: [...path, name], message }];
-    });
-}
-
-/** A union's own issue is vague where one of its options fits the type and fails further in. */
-function innermost(issue: v.GenericIssue, outer: Path = []): [v.GenericIssue, Path][] {
-  const path = [...outer, ...(issue.path ?? []).map(({ key }) => key as string | number)];
-  const inner = issue.issues?.filter((each) => each.path !== undefined || each.kind === 'validation');
-  return inner?.length ? inner.flatMap((each) => innermost(each, path)) : [[issue, path]];
-}
-
-export function explainIssues(entry: unknown, issues: v.GenericIssue[], fields: string[]): Fault[] {
-  const unknown = unknownKeys(entrySchema, entry, [], fields);
-  const faults = issues
-    .flatMap((each) => innermost(each))
-    .filter(([{ expected }]) => expected !== 'never' || unknown.length === 0)
-    // A key that is missing because it was misspelt is one fault, not two.
-    .filter(([, path]) => !unknown.some(({ message }) => message.endsWith(didYouMean(String(path.at(-1))))))
-    .map(([issue, path]) => {
-      const name = plainText(path.filter((step) => typeof step === 'string').join('.'), 80);
-      const options = (issue.type === 'picklist' && issue.message.match(/(?<=")\w+(?=")/g)) || [];
-      const meant = typeof issue.input === 'string' ? nearest(issue.input, options) : undefined;
-      const refusal = name === 'grant' ? refusalOf(issue.input) : undefined;
-      return { path, message: refusal ?? `"${name}" ${issue.message}.${didYouMean(meant)}` };
-    });
-  return [...unknown, ...faults];
+export function unknownKey(path: Path, value: unknown, known: string[]): Fault {
+  const name = String(path.at(-1));
+  const meant = nearest(name, known);
+  const endpoint = nearest(name, Object.keys(providerSettings.endpoints.keys));
+  let advice = didYouMean(meant) || ' Remove it.';
+  if (!meant && endpoint && path.length === 1) advice = ` Did you mean "${endpoint}" inside "endpoints"?`;
+  if (!meant && path[0] === 'apis' && path.length === 3) advice = ' An API has only "url" and "token".';
+  const unknown = `"${plainText(name, 60)}" is not a setting.${advice}`;
+  return { path, message: refusalOf(name) ?? refusalOf(value) ?? unknown };
 }
 
 export function explainRedirect(redirect: string): string {

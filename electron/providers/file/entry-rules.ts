@@ -1,9 +1,10 @@
 // These rules are beyond the schema: those for addresses, and those that tie one key to another.
+import { missingEndpoints, traitsOf } from '../../../shared/grants.ts';
 import { windowScheme } from '../../../shared/pictures.ts';
 import { addressFault, isLocal, parseUrl } from '../address.ts';
-import type { Fault, Path } from './entry-schema.ts';
+import type { Fault, Path } from './entry-faults.ts';
 import { plainText } from '../../../shared/plain-text.ts';
-import type { ApiToken, Endpoints, ProviderSettings } from '../settings.ts';
+import type { ApiToken, ProviderSettings } from '../settings.ts';
 
 const ownParameters = new Set(
   `client_id client_secret client_assertion client_assertion_type redirect_uri response_type state nonce
@@ -93,7 +94,7 @@ function* apiTokenFaults(settings: ProviderSettings, apis: ListedApi[]): Generat
         at(misplaced),
         `is for an exchange, and a refresh token stays with its own client and server. ${exchanges}`,
       );
-    } else if (settings.grant.startsWith('implicit')) {
+    } else if (traitsOf(settings).isImplicit) {
       yield fault(at(), `needs a refresh token, which an implicit grant does not give. ${exchanges}`);
     } else if (!token.scopes?.length && !token.resource?.length && token.audience === undefined) {
       yield fault(at(), 'needs "scopes" or a "resource". For the sign-in\'s own token, leave it out');
@@ -102,7 +103,7 @@ function* apiTokenFaults(settings: ProviderSettings, apis: ListedApi[]): Generat
 }
 
 function relayFault({ redirect, grant, responseMode }: ProviderSettings): string | undefined {
-  if (grant.startsWith('implicit')) {
+  if (traitsOf({ grant }).isImplicit) {
     return 'is safe only with PKCE, and an implicit grant would hand its token to the page. Use the "code" grant';
   }
   if (responseMode === 'form_post')
@@ -136,34 +137,28 @@ function redirectFault({ redirect, redirectRelay, responseMode }: ProviderSettin
 
 function* grantFaults(settings: ProviderSettings): Generator<Fault> {
   const { grant, endpoints, clientAuth } = settings;
-  const needs: Record<typeof grant, (keyof Endpoints)[]> = {
-    code: ['authorization', 'token'],
-    device: ['device', 'token'],
-    client_credentials: ['token'],
-    implicit: ['authorization', endpoints.introspection ? 'introspection' : 'validation'],
-    implicit_id_token: ['authorization', 'jwks'],
-  };
-  const lacking = settings.discovery ? [] : needs[grant].filter((name) => endpoints[name] === undefined);
-  if (settings.issuer === undefined && (settings.discovery || grant === 'implicit_id_token')) {
+  const { isImplicit, isIdTokenOnly, isService } = traitsOf(settings);
+  const lacking = settings.discovery ? [] : missingEndpoints(settings, endpoints);
+  if (settings.issuer === undefined && (settings.discovery || isIdTokenOnly)) {
     yield fault(['issuer'], 'is missing');
   } else if (lacking.length > 0) {
     const names = lacking.map((name) => `"${name}"`).join(' and ');
     const otherwise = settings.issuer === undefined ? ', or give an "issuer" or a "preset"' : '';
     yield fault(['endpoints'], `lacks ${names} for the "${grant}" grant. Add what is missing${otherwise}`);
   }
-  if (grant === 'implicit_id_token' && !settings.scopes.includes('openid')) {
+  if (isIdTokenOnly && !settings.scopes.includes('openid')) {
     yield fault(['scopes'], 'must include "openid" to get an ID token');
   }
-  if (grant.startsWith('implicit') && settings.responseMode === 'query') {
+  if (isImplicit && settings.responseMode === 'query') {
     yield fault(['responseMode'], 'cannot be "query" with an implicit grant: servers log the query');
   }
-  if (grant.startsWith('implicit') && settings.dpop) {
+  if (isImplicit && settings.dpop) {
     yield fault(['dpop'], 'needs a token endpoint, which an implicit grant does not use');
   }
   if (clientAuth !== 'none') return;
   if (settings.clientSecret !== undefined) {
     yield fault(['clientAuth'], 'is "none", so "clientSecret" would not be used. Remove one of them');
-  } else if (grant === 'client_credentials' || settings.callbackHmac) {
+  } else if (isService || settings.callbackHmac) {
     yield fault(['clientAuth'], 'cannot be "none": this kind of sign-in needs a secret or a key');
   }
 }

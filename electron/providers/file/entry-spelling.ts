@@ -1,6 +1,6 @@
 // Reads the forms in which people type and paste values, before the schema judges them.
 import { isObject } from '../request.ts';
-import { entrySchema, shapeFor, type Shape } from './entry-schema.ts';
+import type { Setting } from '../../../shared/setting.ts';
 
 type Fields = Record<string, unknown>;
 
@@ -9,7 +9,7 @@ const verbatim = new Set(['prefix', 'scopeSeparator', 'body']);
 
 const isText = (value: unknown): value is string => typeof value === 'string';
 
-export const mapValues = (record: object, change: (value: unknown, key: string) => unknown): Fields =>
+const mapValues = (record: object, change: (value: unknown, key: string) => unknown): Fields =>
   Object.fromEntries(Object.entries(record).map(([key, value]) => [key.trim(), change(value, key.trim())]));
 
 /** Trims text, and removes the invisible characters that come along when it is copied from a web page. */
@@ -31,21 +31,6 @@ function withoutBlanks(record: Fields): Fields {
   );
 }
 
-const split = (value: string | string[], separator: RegExp): string[] => [
-  ...new Set([value].flat().flatMap((item) => item.split(separator).filter(Boolean))),
-];
-
-/** In a list, a comma may be part of a scope. In one string, it is how people separate them. */
-function asList(value: unknown, key: string): unknown {
-  if (key === 'refreshOnStatus') return isText(value) ? split(value, /[\s,]/) : [value].flat();
-  const isScopes = key === 'scopes' || key === 'unreportedScopes';
-  if (!isScopes && !['acrValues', 'apis', 'resource', 'issuerAliases'].includes(key)) return value;
-  if (isText(value)) return split(value, isScopes ? /[\s,]/ : /,?\s|,(?=https?:)/);
-  if (key === 'apis' && isObject(value)) return [value];
-  if (!Array.isArray(value) || !value.every(isText)) return value;
-  return isScopes || key === 'acrValues' ? split(value, /,?\s/) : value.filter(Boolean);
-}
-
 /** Admin consoles often show a domain where a URL is meant. */
 export const withScheme = <T>(address: T): T | string =>
   isText(address) && /^[a-z\d-]+(\.[a-z\d-]+)*\.[a-z][a-z\d-]+(:\d+)?(\/|$)/i.test(address)
@@ -63,43 +48,49 @@ export function issuerIn(pasted: string): { issuer: string; discoveryUrl?: strin
   return { issuer: path.replace(wellKnown, ''), ...(query && { discoveryUrl: address }) };
 }
 
-function completedApi(api: unknown): unknown {
-  if (!isObject(api)) return withScheme(api);
-  return mapValues(withoutBlanks(api), (value, key) => {
-    if (!isObject(value)) return withScheme(value);
-    return key === 'token'
-      ? mapValues(value, (inner, name) => (name === 'endpoint' ? withScheme(inner) : asList(inner, name)))
-      : value;
-  });
-}
+const split = (value: string | string[], separator: RegExp): string[] => [
+  ...new Set([value].flat().flatMap((item) => item.split(separator).filter(Boolean))),
+];
 
-/** Reads numbers and booleans that were typed as text, and choices in any case. */
-function typed(outer: Shape, value: unknown): unknown {
-  const { type, item, entries, options } = shapeFor(outer, value);
-  if (item && Array.isArray(value)) return value.map((each) => typed(item, each));
-  if (entries && isObject(value)) {
-    return mapValues(value, (inner, key) => {
-      const shape = Object.hasOwn(entries, key) ? entries[key] : undefined;
-      return shape ? typed(shape, inner) : inner;
-    });
+const asNumber = (value: unknown): unknown =>
+  isText(value) && /^-?\d+$/.test(value) ? Number(value) : value;
+
+/** Gives a value in the one form that its schema describes. What cannot be read is left for the schema. */
+export function spelt(type: Setting['type'], value: unknown): unknown {
+  const isTexts = Array.isArray(value) && value.every(isText);
+  switch (type) {
+    case 'address':
+      return withScheme(value);
+    case 'flag':
+      return isText(value) && /^(true|false)$/i.test(value) ? value.toLowerCase() === 'true' : value;
+    case 'seconds':
+      return asNumber(value);
+    case 'statuses':
+      return (isText(value) ? split(value, /[\s,]/) : [value].flat()).map(asNumber);
+    case 'paths':
+      return isText(value) ? [value] : value;
+    case 'scopes':
+    case 'words':
+      // In a list, a comma may be part of a scope. In one string, it is how people separate them.
+      if (isText(value) && type === 'scopes') return split(value, /[\s,]/);
+      return isText(value) || isTexts ? split(value, /,?\s/) : value;
+    case 'texts':
+    case 'apis':
+      if (isText(value)) return split(value, /,?\s|,(?=https?:)/);
+      if (isTexts) return value.filter(Boolean);
+      return type === 'apis'
+        ? [value].flat().map((api) => (isObject(api) ? withoutBlanks(api) : api))
+        : value;
+    default:
+      // valibot would take a list for an object whose keys are numbers.
+      return type !== 'objects' && Array.isArray(value) ? null : value;
   }
-  if (!isText(value)) return value;
-  const lower = value.toLowerCase();
-  if (type === 'boolean' && (lower === 'true' || lower === 'false')) return lower === 'true';
-  if (type === 'number' && /^-?\d+$/.test(value)) return Number(value);
-  return options?.find((option) => isText(option) && option.toLowerCase() === lower) ?? value;
 }
 
-/** Gives the entry in the one form that the schema describes. What it cannot read is left for the schema. */
+/** Drops the blank keys, and finds the issuer in what was pasted for it. */
 export function completed(written: Fields): Fields {
-  const entry = mapValues(withoutBlanks(written), asList);
-  const { issuer, discoveryUrl, endpoints, apis } = entry;
-  const source = issuer ?? discoveryUrl;
-  return typed(entrySchema, {
-    ...entry,
-    ...(isText(source) && issuerIn(source)),
-    ...(discoveryUrl !== undefined && { discoveryUrl: withScheme(discoveryUrl) }),
-    ...(isObject(endpoints) && { endpoints: mapValues(endpoints, withScheme) }),
-    ...(Array.isArray(apis) && { apis: apis.map(completedApi) }),
-  }) as Fields;
+  const entry = withoutBlanks(written);
+  const source = entry.issuer ?? entry.discoveryUrl;
+  const { issuer = entry.issuer, discoveryUrl } = isText(source) ? issuerIn(source) : {};
+  return { ...entry, issuer, discoveryUrl: entry.discoveryUrl ?? discoveryUrl };
 }

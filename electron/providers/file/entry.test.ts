@@ -1,21 +1,20 @@
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { entrySchema } from './entry-schema.ts';
+import { providerSettings } from '../../../shared/provider-settings.ts';
 import { resolveEntry } from './entry.ts';
 import { presets } from '../presets/fill.ts';
 import { settingsOf } from '../../provider-setup/window-entry.ts';
 
 const acme = { id: 'acme', issuer: 'https://id.acme.example', clientId: 'desktop' };
 const plain = { authorization: 'https://p.example/authorize', token: 'https://p.example/token' };
-const faultsOf = async (change) =>
-  (await resolveEntry({ ...acme, ...change })).faults?.map(({ message }) => message);
+const faultsOf = async (change) => resolveEntry({ ...acme, ...change }).faults?.map(({ message }) => message);
 const orders = 'https://orders.example';
 const ordersWith = (token) => ({ apis: [{ url: orders, token }] });
 const relay = { redirect: 'https://acme.example/callback', redirectRelay: true };
 const preset = (name: string, more = {}) => ({ preset: name, issuer: undefined, ...more });
 
 test('a bare issuer gets the defaults', async () => {
-  expect(await settingsOf(acme)).toStrictEqual({
+  expect(settingsOf(acme)).toStrictEqual({
     ...acme,
     name: 'acme',
     grant: 'code',
@@ -117,7 +116,7 @@ test.each([
   ],
   [preset('google', { name: '{id}', params: { hd: '{id}' } }), { name: '{id}', params: { hd: '{id}' } }],
 ])('reads %j', async (change, expected) => {
-  expect(await settingsOf({ ...acme, ...change })).toMatchObject(expected);
+  expect(settingsOf({ ...acme, ...change })).toMatchObject(expected);
 });
 
 test.each([
@@ -211,23 +210,23 @@ test.each([
     '"shop" must be',
   ]),
 ])('refuses %j with one fault', async (change, words) => {
-  expect(await faultsOf(change)).toEqual([expect.stringContaining(words)]);
+  expect(faultsOf(change)).toEqual([expect.stringContaining(words)]);
 });
 
 describe('whatever an entry holds', () => {
-  const fieldKeys = presets.flatMap(({ fields }) => fields.map(({ key }) => key));
-  const keys = fc.constantFrom(...Object.keys(entrySchema.entries), ...fieldKeys, '__proto__');
+  const fieldKeys = presets().flatMap(({ fields }) => fields.map(({ key }) => key));
+  const keys = fc.constantFrom(...Object.keys(providerSettings), ...fieldKeys, '__proto__');
   const value = fc.oneof(
     fc.jsonValue({ maxDepth: 2 }),
     fc.webUrl(),
-    fc.constantFrom(...presets.map(({ id }) => id)),
+    fc.constantFrom(...presets().map(({ id }) => id)),
   );
 
   test('it gives settings or a fault, and never throws', async () => {
-    const start = fc.constantFrom(acme, ...presets.map(({ id }) => ({ id, preset: id, clientId: 'c' })));
+    const start = fc.constantFrom(acme, ...presets().map(({ id }) => ({ id, preset: id, clientId: 'c' })));
     await fc.assert(
       fc.asyncProperty(start, fc.dictionary(keys, value, { maxKeys: 2 }), async (base, change) => {
-        const { settings, faults } = await resolveEntry({ ...base, ...change });
+        const { settings, faults } = resolveEntry({ ...base, ...change });
         expect(settings?.id ?? faults?.[0]?.message).toEqual(expect.any(String));
       }),
       { seed: 5, numRuns: 1500 },
@@ -251,7 +250,7 @@ describe('whatever an entry holds', () => {
     );
     await fc.assert(
       fc.asyncProperty(fc.string({ unit: pieces, maxLength: 4 }), async (shop) => {
-        const { settings } = await resolveEntry({ id: 's', preset: 'shopify', clientId: 'c', shop });
+        const { settings } = resolveEntry({ id: 's', preset: 'shopify', clientId: 'c', shop });
         if (settings) expect(settings.endpoints.token).toMatch(/^https:\/\/a+\.myshopify\.com\/admin\//);
       }),
       { seed: 5, numRuns: 500 },

@@ -7,7 +7,7 @@ import {
   type Node,
   type ParseError,
 } from 'jsonc-parser';
-import type { Path } from './entry-schema.ts';
+import { didYouMean, nearest, type Path } from './entry-faults.ts';
 import { maxFaults, resolveEntries } from './entry.ts';
 import { plainText } from '../../../shared/plain-text.ts';
 import type { ProviderSettings } from '../settings.ts';
@@ -118,15 +118,13 @@ function place(text: string, marks: OffsetFault[]): PlacedFault[] {
     });
 }
 
-async function unknownKeys(root: Node): Promise<OffsetFault[]> {
+function unknownKeys(root: Node): OffsetFault[] {
   const keys = (root.children ?? []).map(({ offset, children }) => ({
     offset,
     key: String(children?.[0]?.value),
   }));
   const first = keys.find(({ key }) => key === 'providers');
   const unknown = keys.filter((each) => each !== first && each.key !== '$schema').slice(0, maxFaults);
-  if (unknown.length === 0) return [];
-  const { didYouMean, nearest } = await import('./entry-faults.ts');
   return unknown.map(({ offset, key }) => ({
     offset,
     message:
@@ -160,7 +158,7 @@ function intactEntries(
   };
 }
 
-export async function parseProviders(text: string, takenIds: string[] = []): Promise<ProvidersFile> {
+export function parseProviders(text: string, takenIds: string[] = []): ProvidersFile {
   const refused = (...marks: OffsetFault[]): ProvidersFile => ({
     entries: [],
     faults: place(text, marks),
@@ -179,7 +177,7 @@ export async function parseProviders(text: string, takenIds: string[] = []): Pro
   const list = root && findNodeAtLocation(root, ['providers']);
   if (list?.type !== 'array') {
     if (errors[0]) return refused(syntaxFault(text, errors[0]));
-    const unknown = root?.type === 'object' ? await unknownKeys(root) : [];
+    const unknown = root?.type === 'object' ? unknownKeys(root) : [];
     if (unknown[0]) return refused(unknown[0]);
     if (!root || (root.type === 'object' && !list)) return { ...refused(), wellFormed: true };
     return refused({ offset: (list ?? root).offset, message: 'The file must be { "providers": [ … ] }.' });
@@ -190,9 +188,9 @@ export async function parseProviders(text: string, takenIds: string[] = []): Pro
   }
 
   const { whole, marks } = intactEntries(text, nodes, errors);
-  if (root && errors.length === 0) marks.push(...(await unknownKeys(root)));
+  if (root && errors.length === 0) marks.push(...unknownKeys(root));
   const written = whole.map((node) => getNodeValue(node) as Record<string, unknown> | null);
-  const results = await resolveEntries(written, takenIds);
+  const results = resolveEntries(written, takenIds);
   const ids = written.map((entry) => (typeof entry?.id === 'string' ? entry.id.trim() : ''));
   const entries = whole.flatMap((node, at): FileEntry[] => {
     const { settings, faults = [] } = results[at] ?? {};

@@ -11,7 +11,7 @@ export type OpenFile = ProvidersFile & Decoded;
 export async function openForEdit(file: string, takenIds: string[]): Promise<OpenFile> {
   const bytes = (await readBytes(file)) ?? Buffer.alloc(0);
   const decoded = decode(bytes);
-  const parsed = await parseProviders(decoded.text, takenIds);
+  const parsed = parseProviders(decoded.text, takenIds);
   if (!parsed.wellFormed) {
     const [{ line, message } = { line: 1, message: '' }] = parsed.faults;
     throw new FoyerError('invalid_input', `Correct ${file} first. Line ${line}. ${message}`);

@@ -10,7 +10,7 @@ const graphQl = (name: string, query: string) => ({
   body: JSON.stringify({ query }),
 });
 
-const shopify: PresetData = {
+const shopify = (): PresetData => ({
   id: 'shopify',
   name: 'Shopify',
   fields: [
@@ -60,11 +60,11 @@ const shopify: PresetData = {
     caveat:
       'It is not confirmed that Shopify accepts a desktop app’s redirect. It needs the app’s secret, so use this only with an app of your own shop.',
   },
-};
+});
 
 const rest = 'https://{account}.suitetalk.api.netsuite.com/services/rest';
 
-const netsuite: PresetData = {
+const netsuite = (): PresetData => ({
   id: 'netsuite',
   name: 'NetSuite',
   fields: [
@@ -101,11 +101,11 @@ const netsuite: PresetData = {
     caveat:
       'NetSuite has no profile for plain OAuth 2.0, so an account shows only the numbers of its role and user.',
   },
-};
+});
 
 const salesforceOAuth = '{domain}/services/oauth2';
 
-const salesforce: PresetData = {
+const salesforce = (): PresetData => ({
   id: 'salesforce',
   name: 'Salesforce',
   fields: [
@@ -148,6 +148,6 @@ const salesforce: PresetData = {
       { name: 'List accounts', url: 'query?q=SELECT+Id,Name+FROM+Account+LIMIT+10' },
     ],
   },
-};
+});
 
-export const businessPresets: PresetData[] = [salesforce, shopify, netsuite];
+export const businessPresets = [salesforce, shopify, netsuite];

@@ -13,7 +13,7 @@ const gitHubAt = (site: string, api: string): PresetData['settings'] => ({
   apis: [`${api}/`],
 });
 
-const github: PresetData = {
+const github = (): PresetData => ({
   id: 'github',
   name: 'GitHub',
   fields: [
@@ -57,9 +57,9 @@ const github: PresetData = {
     ],
   },
   given: { host: gitHubAt('{host}', '{host}/api/v3') },
-};
+});
 
-const gitlab: PresetData = {
+const gitlab = (): PresetData => ({
   id: 'gitlab',
   name: 'GitLab',
   fields: [{ key: 'host', label: 'Host', form: 'base', default: 'gitlab.com' }],
@@ -85,9 +85,9 @@ const gitlab: PresetData = {
       { name: 'My to-do list', url: 'todos' },
     ],
   },
-};
+});
 
-const huggingface: PresetData = {
+const huggingface = (): PresetData => ({
   id: 'huggingface',
   name: 'Hugging Face',
   fields: [],
@@ -110,9 +110,9 @@ const huggingface: PresetData = {
       { name: 'List datasets', url: 'datasets?limit=10' },
     ],
   },
-};
+});
 
-const gitea: PresetData = {
+const gitea = (): PresetData => ({
   id: 'gitea',
   name: 'Gitea or Forgejo',
   fields: [{ key: 'host', label: 'Host', form: 'base', placeholder: 'codeberg.org' }],
@@ -135,6 +135,6 @@ const gitea: PresetData = {
       { name: 'My repositories', url: 'user/repos?limit=10' },
     ],
   },
-};
+});
 
-export const codeHostPresets: PresetData[] = [github, gitlab, gitea, huggingface];
+export const codeHostPresets = [github, gitlab, gitea, huggingface];

@@ -1,6 +1,6 @@
 import { fixedLocalhost, type PresetData } from './preset.ts';
 
-const google: PresetData = {
+const google = (): PresetData => ({
   id: 'google',
   name: 'Google',
   fields: [],
@@ -39,7 +39,7 @@ const google: PresetData = {
       },
     ],
   },
-};
+});
 
 const microsoftGraph = 'https://graph.microsoft.com';
 
@@ -47,7 +47,7 @@ const withOwnApi = {
   apis: [`${microsoftGraph}/v1.0/`, { url: '{api}/', token: { scopes: ['{apiScope}'] } }],
 };
 
-const microsoft: PresetData = {
+const microsoft = (): PresetData => ({
   id: 'microsoft',
   name: 'Microsoft',
   fields: [
@@ -119,11 +119,11 @@ const microsoft: PresetData = {
     ],
   },
   given: { api: withOwnApi, apiScope: withOwnApi },
-};
+});
 
 const dropboxApi = 'https://api.dropboxapi.com';
 
-const dropbox: PresetData = {
+const dropbox = (): PresetData => ({
   id: 'dropbox',
   name: 'Dropbox',
   fields: [],
@@ -165,6 +165,6 @@ const dropbox: PresetData = {
       },
     ],
   },
-};
+});
 
-export const fileServicePresets: PresetData[] = [google, microsoft, dropbox];
+export const fileServicePresets = [google, microsoft, dropbox];

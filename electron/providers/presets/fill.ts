@@ -1,6 +1,7 @@
+import { traitsOf } from '../../../shared/grants.ts';
 import type { Preset } from '../../../shared/setup.ts';
 import { parseUrl } from '../address.ts';
-import type { Fault } from '../file/entry-schema.ts';
+import { didYouMean, nearest, type Fault } from '../file/entry-faults.ts';
 import { isObject } from '../request.ts';
 import { plainText } from '../../../shared/plain-text.ts';
 import { redirectUri } from '../../../shared/redirect-uri.ts';
@@ -14,7 +15,7 @@ import { servicePresets } from './services.ts';
 
 type Fields = Record<string, unknown>;
 
-export const presets: PresetData[] = [
+const makers = [
   ...fileServicePresets,
   ...codeHostPresets,
   ...servicePresets,
@@ -22,6 +23,10 @@ export const presets: PresetData[] = [
   ...identityPresets,
   ...legacyPresets,
 ];
+let made: PresetData[] | undefined;
+
+/** Each preset is a function, so that a start which needs none does not even compile them. */
+export const presets = (): PresetData[] => (made ??= makers.map((make) => make()));
 
 /** In these objects an entry changes single keys. Any other value replaces the preset's whole. */
 const merged = [
@@ -43,7 +48,7 @@ export function overlay(under: Fields, over: Fields): Fields {
 }
 
 /** Each form admits only what cannot move an address to another host or up its path. */
-function readField({ form, normalize }: Field, written: unknown): string | undefined {
+function readField({ form, normalize }: Partial<Field>, written: unknown): string | undefined {
   if (typeof written !== 'string' && !Number.isSafeInteger(written)) return undefined;
   const typed = String(written).slice(0, 2049);
   const value = normalize?.reduce((text, [pattern, to]) => text.replace(pattern, to), typed) ?? typed;
@@ -90,19 +95,20 @@ const isGiven = (value: unknown): boolean => value !== undefined && value !== nu
 type Filled = { preset: PresetData; entry: Fields; faults: Fault[] } | { entry?: never; faults: Fault[] };
 
 /** Lays an entry over its preset. A field is needed only if a setting that the entry leaves alone uses it. */
-export async function fillPreset(written: Fields): Promise<Filled> {
+export function fillPreset(written: Fields): Filled {
   const name = typeof written.preset === 'string' ? written.preset : '';
-  const preset = presets.find(({ id }) => id === name.toLowerCase());
+  const preset = presets().find(({ id }) => id === name.toLowerCase());
   if (!preset) {
-    const { didYouMean, nearest } = await import('../file/entry-faults.ts');
-    const ids = presets.map(({ id }) => id);
+    const ids = presets().map(({ id }) => id);
     const advice = didYouMean(nearest(name, ids)) || ` The presets are ${ids.join(', ')}.`;
     return {
       faults: [{ path: ['preset'], message: `There is no preset "${plainText(name, 40)}".${advice}` }],
     };
   }
 
-  const fields = new Map(preset.fields.filter(({ form }) => form).map((field) => [field.key, field]));
+  const fields = new Map<string, Field>(
+    preset.fields.filter(({ form }) => form).map((field) => [field.key, field]),
+  );
   const own = Object.fromEntries(
     Object.entries(written).filter(
       ([key, value]) => !fields.has(key) && (isGiven(value) || key === 'chooseAccountPrompt'),
@@ -120,7 +126,7 @@ export async function fillPreset(written: Fields): Promise<Filled> {
 
   const faults = new Map<string, Fault>();
   const entry = substitute(overlay(base, own), own, (key, whole) => {
-    const field = fields.get(key) ?? { key, label: key };
+    const field: Partial<Field> = fields.get(key) ?? {};
     const given = isGiven(written[key]) ? written[key] : field.default;
     const value = readField(field, given);
     if (value === undefined && field.form) {
@@ -138,7 +144,7 @@ export async function fillPreset(written: Fields): Promise<Filled> {
 }
 
 export function presetViews(scheme: string): Preset[] {
-  return presets.map(({ id, name, fields, register, secret, device, settings }) => ({
+  return presets().map(({ id, name, fields, register, secret, device, settings }) => ({
     id,
     name,
     fields: [
@@ -148,7 +154,7 @@ export function presetViews(scheme: string): Preset[] {
     register,
     redirectUri: redirectUri({ id: '{id}', redirect: settings.redirect ?? 'scheme' }, scheme),
     needsSecret: secret?.neededFor?.includes(settings.grant ?? 'code') ?? false,
-    legacy: settings.grant?.startsWith('implicit') ?? false,
+    legacy: traitsOf({ grant: settings.grant ?? 'code' }).isImplicit ?? false,
     deviceFlow: device !== undefined,
     deviceHint: device,
     caveat: settings.caveat,

@@ -5,7 +5,7 @@ const scopes = ['openid', 'profile', 'email', 'offline_access'];
 /** These servers guard the person's own APIs. Until one is named, userinfo is all that there is to call. */
 const userinfoAt = (url: string): Template => ({ apis: [url], examples: [{ name: 'Who am I', url }] });
 
-const auth0: PresetData = {
+const auth0 = (): PresetData => ({
   id: 'auth0',
   name: 'Auth0',
   fields: [
@@ -37,9 +37,9 @@ const auth0: PresetData = {
     ...userinfoAt('{domain}/userinfo'),
   },
   given: { audience: { params: { audience: '{audience}' } } },
-};
+});
 
-const okta: PresetData = {
+const okta = (): PresetData => ({
   id: 'okta',
   name: 'Okta',
   fields: [
@@ -81,9 +81,9 @@ const okta: PresetData = {
   given: {
     server: { issuer: '{domain}/oauth2/{server}', ...userinfoAt('{domain}/oauth2/{server}/v1/userinfo') },
   },
-};
+});
 
-const keycloak: PresetData = {
+const keycloak = (): PresetData => ({
   id: 'keycloak',
   name: 'Keycloak',
   fields: [
@@ -116,9 +116,9 @@ const keycloak: PresetData = {
     scopes: ['openid', 'profile', 'email'],
     ...userinfoAt('{host}/realms/{realm}/protocol/openid-connect/userinfo'),
   },
-};
+});
 
-const identityserver: PresetData = {
+const identityserver = (): PresetData => ({
   id: 'identityserver',
   name: 'IdentityServer',
   fields: [{ key: 'host', label: 'Host', form: 'base', placeholder: 'id.acme.example' }, apisField],
@@ -130,9 +130,9 @@ const identityserver: PresetData = {
   ],
   device: 'Add the device flow to the client’s AllowedGrantTypes.',
   settings: { issuer: '{host}', discovery: true, scopes, ...userinfoAt('{host}/connect/userinfo') },
-};
+});
 
-const cognito: PresetData = {
+const cognito = (): PresetData => ({
   id: 'cognito',
   name: 'Amazon Cognito',
   fields: [
@@ -166,6 +166,6 @@ const cognito: PresetData = {
     scopes: ['openid', 'profile', 'email'],
     ...userinfoAt('{domain}/oauth2/userInfo'),
   },
-};
+});
 
-export const identityPresets: PresetData[] = [auth0, okta, keycloak, identityserver, cognito];
+export const identityPresets = [auth0, okta, keycloak, identityserver, cognito];

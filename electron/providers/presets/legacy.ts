@@ -1,6 +1,6 @@
 import { apisField, fixedLocalhost, type PresetData } from './preset.ts';
 
-const togo: PresetData = {
+const togo = (): PresetData => ({
   id: 'togo',
   name: 'Togo ID',
   fields: [
@@ -23,11 +23,11 @@ const togo: PresetData = {
     caveat:
       'Togo ID uses the legacy implicit flow: its ID token comes through the browser and is the API credential. It cannot be refreshed or revoked.',
   },
-};
+});
 
 const service = '{host}:{port}/{apiVersion}';
 
-const logmein: PresetData = {
+const logmein = (): PresetData => ({
   id: 'logmein',
   name: 'LogmeIn',
   fields: [
@@ -53,6 +53,6 @@ const logmein: PresetData = {
     caveat:
       'LogmeIn offers only the legacy implicit flow and takes the token in the URL. Its validation is not known to name an audience, so the app cannot check that a token was issued to this client.',
   },
-};
+});
 
-export const legacyPresets: PresetData[] = [togo, logmein];
+export const legacyPresets = [togo, logmein];

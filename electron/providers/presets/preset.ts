@@ -1,11 +1,12 @@
+import type { PresetKey, ProviderOptions } from '../../../shared/provider-entry.ts';
 import type { PresetField } from '../../../shared/setup.ts';
 import type { Grant } from '../../../shared/views.ts';
-import type { Entry } from '../file/entry-schema.ts';
 
 /** A template has the keys of the providers file. In its values, `{key}` stands for a field, the id or the client ID. */
-export type Template = Partial<Entry>;
+export type Template = Partial<Omit<ProviderOptions, PresetKey>>;
 
 export interface Field extends PresetField {
+  key: PresetKey | 'apis';
   /**
    * `base` is a host or a whole URL, and becomes a URL with no last slash; `host` is the same with no port
    * or path. `label` is one part of a host name, and `segment` one part of a path. A field with no form is a

@@ -27,7 +27,7 @@ async function setUp(rules: Rules, change = {}) {
   const view = presetViews(scheme).find(({ id }) => id === rules.entry.preset)!;
   const standIn = await startStandIn(rules, moved(view.redirectUri.replace('{id}', 'p')));
   onTestFinished(standIn.close);
-  const written = await settingsOf({ id: 'p', clientId, ...rules.entry, ...change });
+  const written = settingsOf({ id: 'p', clientId, ...rules.entry, ...change });
   const settings = { ...written, redirect: moved(written.redirect) };
   const options = { send: standIn.send, secret: clientSecret };
   const client = await startClient(settings, options);
@@ -108,7 +108,7 @@ const cases: [string, () => Rules, typeof none][] = [
 
 test('every preset has a stand-in', () => {
   expect(new Set(cases.map(([, rules]) => rules().entry.preset))).toEqual(
-    new Set(presets.map(({ id }) => id)),
+    new Set(presets().map(({ id }) => id)),
   );
 });
 

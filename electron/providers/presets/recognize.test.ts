@@ -49,27 +49,27 @@ test.each([
     'https://acme.my.salesforce.com/services/data/v62.0/',
   ],
 ])("%s takes its console's address %s", async (preset, domain, api) => {
-  expect((await settingsOf({ id: 'p', clientId: 'c', preset, domain })).apis[0]).toBe(api);
+  expect(settingsOf({ id: 'p', clientId: 'c', preset, domain }).apis[0]).toBe(api);
 });
 
 test("a known issuer brings its server's settings, but no scope or API, and the entry's own keys win", async () => {
   const entry = { id: 'p', clientId: 'c', issuer: `${login}/common`, refreshWithScope: false };
-  expect(await settingsOf(entry)).toMatchObject({
+  expect(settingsOf(entry)).toMatchObject({
     issuer: `${login}/common/v2.0`,
     multiTenant: true,
     refreshWithScope: false,
     scopes: ['openid', 'profile', 'email'],
     apis: [],
   });
-  expect(await settingsOf({ ...entry, multiTenant: false })).toMatchObject({
+  expect(settingsOf({ ...entry, multiTenant: false })).toMatchObject({
     issuer: entry.issuer,
     multiTenant: false,
   });
-  expect(await settingsOf({ ...entry, multiTenant: true, discovery: true })).toMatchObject({
+  expect(settingsOf({ ...entry, multiTenant: true, discovery: true })).toMatchObject({
     issuer: entry.issuer,
     offlineConsent: false,
   });
-  expect((await settingsOf({ ...entry, issuer: 'https://sts.windows.net/1-2/' })).issuer).toBe(
+  expect(settingsOf({ ...entry, issuer: 'https://sts.windows.net/1-2/' }).issuer).toBe(
     'https://sts.windows.net/1-2/',
   );
 });

@@ -14,7 +14,7 @@ export function recognize(pasted: string): Recognized | undefined {
   const url = parseUrl(issuerIn(pasted.trim().slice(0, 2048)).issuer);
   if (!url) return undefined;
   const address = `${url.origin}${url.pathname}${url.hash}`.replace(/\/$/, '');
-  for (const preset of presets) {
+  for (const preset of presets()) {
     const match = preset.addresses?.map((pattern) => pattern.exec(address)).find(Boolean);
     if (!match) continue;
     const given = Object.entries(match.groups ?? {}).filter(([, value]) => value !== undefined);
@@ -29,7 +29,8 @@ export function recognize(pasted: string): Recognized | undefined {
  */
 export function withServerSettings(entry: Record<string, unknown>): Record<string, unknown> {
   const { issuer, multiTenant, discovery, endpoints } = entry;
-  if (typeof issuer !== 'string') return entry;
+  // No server on plain http is one of these, so the presets need not be built for it.
+  if (typeof issuer !== 'string' || issuer.startsWith('http:')) return entry;
   const found = recognize(issuer);
   if (!found?.preset.server) return entry;
   const pasted = issuerIn(issuer);

@@ -1,6 +1,6 @@
 import { fixedLocalhost, fixedLoopback, type PresetData } from './preset.ts';
 
-const slack: PresetData = {
+const slack = (): PresetData => ({
   id: 'slack',
   name: 'Slack',
   fields: [],
@@ -32,9 +32,9 @@ const slack: PresetData = {
       { name: 'List channels', url: 'conversations.list?limit=20' },
     ],
   },
-};
+});
 
-const spotify: PresetData = {
+const spotify = (): PresetData => ({
   id: 'spotify',
   name: 'Spotify',
   fields: [],
@@ -59,9 +59,9 @@ const spotify: PresetData = {
       { name: 'My playlists', url: 'me/playlists?limit=10' },
     ],
   },
-};
+});
 
-const soundcloud: PresetData = {
+const soundcloud = (): PresetData => ({
   id: 'soundcloud',
   name: 'SoundCloud',
   fields: [],
@@ -86,11 +86,11 @@ const soundcloud: PresetData = {
       { name: 'My playlists', url: 'me/playlists?limit=10&linked_partitioning=true' },
     ],
   },
-};
+});
 
 const graph = 'https://graph.facebook.com/{apiVersion}';
 
-const facebook: PresetData = {
+const facebook = (): PresetData => ({
   id: 'facebook',
   name: 'Facebook',
   fields: [{ key: 'apiVersion', label: 'Graph API version', form: 'segment', default: 'v25.0' }],
@@ -123,6 +123,6 @@ const facebook: PresetData = {
     caveat:
       'Facebook has no confirmed way for a live desktop app to sign in through the browser. This works only with your own app in development mode, and you sign in again when its token expires.',
   },
-};
+});
 
-export const servicePresets: PresetData[] = [slack, spotify, soundcloud, facebook];
+export const servicePresets = [slack, spotify, soundcloud, facebook];

@@ -10,7 +10,7 @@ import { presetEntry } from './entry.ts';
 import { Page } from './Page.tsx';
 import { ProviderForm } from './ProviderForm.tsx';
 import { Registration } from './Registration.tsx';
-import { issuerLayout, presetLayout, withId, type Layout } from './settings.ts';
+import { layoutOf, type Layout } from './settings.ts';
 
 const apiLayout: Layout = {
   main: [
@@ -85,7 +85,7 @@ function PresetPage({ preset, entry, onBack }: Choice & { onBack: () => void }):
       )}
       <ProviderForm
         entry={entry}
-        layout={withId(presetLayout(preset))}
+        layout={layoutOf(preset, true)}
         header={(edited) => <Registration entry={edited} preset={preset} isNew />}
         submitLabel="Add provider"
         onSubmit={add}
@@ -178,7 +178,7 @@ export function AddProvider({ presets, back }: Props): ReactNode {
         {way === 'issuer' && (
           <ProviderForm
             entry={{ id: freeId('provider', takenIds) }}
-            layout={withId(issuerLayout)}
+            layout={layoutOf(undefined, true)}
             header={(edited) => (
               <>
                 <Registration entry={edited} isNew />

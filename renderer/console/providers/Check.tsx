@@ -2,8 +2,8 @@ import { useEffect, useRef, useState, type ReactNode } from 'react';
 import type { Input } from '../../../shared/contract.ts';
 import type { Finding } from '../../../shared/setup.ts';
 import { Icon } from '../../kit/parts/Icon.tsx';
-import { withLabels, type Setting } from './entry.ts';
-import { allSettings, issuerLayout } from './settings.ts';
+import { withLabels, type FormField } from './entry.ts';
+import { inFormWords } from './settings.ts';
 
 type Findings = Finding[] | 'checking' | undefined;
 
@@ -47,11 +47,11 @@ const levels = {
 
 interface Props {
   findings: Findings;
-  /** The messages name these settings by their labels. */
-  settings?: Setting[];
+  /** The messages name these fields by their labels. */
+  fields?: FormField[];
 }
 
-export function FindingList({ findings, settings = allSettings(issuerLayout) }: Props): ReactNode {
+export function FindingList({ findings, fields }: Props): ReactNode {
   const list = useRef<HTMLDivElement>(null);
   useEffect(() => {
     if (findings) list.current?.scrollIntoView({ block: 'nearest' });
@@ -70,7 +70,7 @@ export function FindingList({ findings, settings = allSettings(issuerLayout) }: 
             <li key={index} className={levels[level].tone}>
               <Icon name={levels[level].tone} />
               <span className="unseen">{levels[level].word}: </span>
-              <span>{withLabels(message, settings)}</span>
+              <span>{fields ? withLabels(message, fields) : inFormWords(message)}</span>
             </li>
           ))}
         </ul>

@@ -1,37 +1,22 @@
 import type { ReactNode } from 'react';
 import { Field } from '../../kit/parts/Field.tsx';
-import type { Setting } from './entry.ts';
+import type { FormField } from './entry.ts';
 
 interface Props {
-  setting: Setting;
-  value: string | boolean;
+  field: FormField;
+  value: string;
   required: boolean;
   invalid: boolean;
-  /** Shows the setting's key in the providers file, by which the error of a sign-in names its cure. */
+  /** Shows the setting's key in the providers file, by which the reference knows it. */
   showKey?: boolean;
-  onChange: (value: string | boolean) => void;
+  onChange: (value: string) => void;
 }
 
-export function Control({ setting, value, required, invalid, showKey, onChange }: Props): ReactNode {
-  const { label, hint, optional, placeholder, choices } = setting;
-  const key = showKey && <code className="setting-key">{setting.key}</code>;
-  if (typeof value === 'boolean') {
-    return (
-      <label className="option">
-        <input
-          type="checkbox"
-          aria-invalid={invalid}
-          checked={value}
-          onChange={(event) => onChange(event.target.checked)}
-        />
-        <span>
-          {label} <span aria-hidden>{key}</span>
-        </span>
-      </label>
-    );
-  }
+export function Control({ field, value, required, invalid, showKey, onChange }: Props): ReactNode {
+  const { label, hint, optional, placeholder, choices } = field;
+  const key = showKey && <code className="setting-key">{field.key}</code>;
   return (
-    <Field label={label} hint={hint} optional={optional && !showKey} aside={key}>
+    <Field label={label} hint={hint} optional={optional && !showKey && !choices} aside={key}>
       {(control) =>
         choices ? (
           <select
@@ -40,7 +25,7 @@ export function Control({ setting, value, required, invalid, showKey, onChange }
             value={value}
             onChange={(event) => onChange(event.target.value)}
           >
-            {choices.map(([choice, text]) => (
+            {Object.entries(choices).map(([choice, text]) => (
               <option key={choice} value={choice}>
                 {text}
               </option>

@@ -7,7 +7,7 @@ import { navigate } from '../shell/navigation.ts';
 import { Page } from './Page.tsx';
 import { ProviderForm } from './ProviderForm.tsx';
 import { Registration } from './Registration.tsx';
-import { issuerLayout, presetLayout } from './settings.ts';
+import { layoutOf } from './settings.ts';
 
 export function EditProvider({ provider, presets }: { provider: Provider; presets: Preset[] }): ReactNode {
   const providerId = provider.id;
@@ -41,7 +41,7 @@ export function EditProvider({ provider, presets }: { provider: Provider; preset
       {loaded?.ok && (
         <ProviderForm
           entry={loaded.value}
-          layout={preset ? presetLayout(preset) : issuerLayout}
+          layout={layoutOf(preset, false)}
           header={(entry) => <Registration entry={{ ...entry, id: providerId }} preset={preset} />}
           submitLabel="Save"
           onSubmit={save}

@@ -2,11 +2,11 @@ import { useEffect, useRef, useState, type ReactNode, type SyntheticEvent } from
 import type { Failure, Result } from '../../../shared/errors.ts';
 import type { ProviderEntry } from '../../../shared/setup.ts';
 import { Banner } from '../../kit/parts/Banner.tsx';
-import { exchangeSettings, joinApis, refreshSettings, splitApis } from './api-tokens.ts';
+import { apiFields, joinApis, splitApis } from './api-tokens.ts';
 import { FindingList, useCheck } from './Check.tsx';
 import { Control } from './Control.tsx';
-import { settingAt, shownValue, withEdits, withLabels, type Edits, type Setting } from './entry.ts';
-import { allSettings, type Layout } from './settings.ts';
+import { fieldAt, shownValue, withEdits, withLabels, type Edits, type FormField } from './entry.ts';
+import { allFields, type Layout } from './settings.ts';
 import { TokenApis } from './TokenApis.tsx';
 
 interface Props {
@@ -35,11 +35,11 @@ export function ProviderForm({
   const { findings, check, forget } = useCheck();
   const form = useRef<HTMLFormElement>(null);
 
-  const own = allSettings(layout);
+  const own = allFields(layout);
   const { entry: edited, indexes } = joinApis(withEdits(plain, own, edits), tokenApis);
   const all = own.concat(
     indexes.flatMap((index) =>
-      [...refreshSettings, ...exchangeSettings].map(({ key, label }) => ({
+      apiFields.map(({ key, label }) => ({
         key: `apis.${index}.${key}`,
         label,
       })),
@@ -47,7 +47,7 @@ export function ProviderForm({
   );
   const fault =
     failure ?? (Array.isArray(findings) ? findings.find(({ level }) => level === 'error') : undefined);
-  const invalid = fault?.field === undefined ? undefined : settingAt(fault.field, all);
+  const invalid = fault?.field === undefined ? undefined : fieldAt(fault.field, all);
 
   useEffect(() => {
     const control = form.current?.querySelector<HTMLElement>('[aria-invalid="true"]');
@@ -71,18 +71,18 @@ export function ProviderForm({
     });
   }
 
-  const controls = (settings: Setting[], showKey = false): ReactNode => (
+  const controls = (fields: FormField[], showKey = false): ReactNode => (
     <div className="settings">
-      {settings.map((setting) => (
+      {fields.map((field) => (
         <Control
-          key={setting.key}
-          setting={setting}
-          value={edits[setting.key] ?? shownValue(plain, setting)}
-          required={!setting.optional && !(setting.key === 'issuer' && 'endpoints' in edited)}
-          invalid={setting === invalid}
+          key={field.key}
+          field={field}
+          value={edits[field.key] ?? shownValue(plain, field)}
+          required={!field.optional && !(field.key === 'issuer' && 'endpoints' in edited)}
+          invalid={field.key === invalid?.key}
           showKey={showKey}
           onChange={(value) => {
-            setEdits({ ...edits, [setting.key]: value });
+            setEdits({ ...edits, [field.key]: value });
             changed();
           }}
         />
@@ -108,10 +108,10 @@ export function ProviderForm({
       {layout.more.length > 0 && (
         <details>
           <summary>More settings</summary>
-          {layout.more.map(({ title, settings }) => (
+          {layout.more.map(({ title, fields }) => (
             <fieldset key={title} className="card setting-group">
               <legend>{title}</legend>
-              {controls(settings, true)}
+              {controls(fields, true)}
             </fieldset>
           ))}
         </details>
@@ -136,7 +136,7 @@ export function ProviderForm({
           </span>
         </div>
       </div>
-      <FindingList findings={findings} settings={all} />
+      <FindingList findings={findings} fields={all} />
     </form>
   );
 }

@@ -1,6 +1,6 @@
 import { useRef, type ReactNode } from 'react';
 import { Icon } from '../../kit/parts/Icon.tsx';
-import { editedItem, exchangeSettings, refreshSettings, type TokenApi } from './api-tokens.ts';
+import { apiFields, editedItem, exchangeKeys, type TokenApi } from './api-tokens.ts';
 import { Control } from './Control.tsx';
 import { shownValue } from './entry.ts';
 
@@ -27,20 +27,22 @@ export function TokenApis({ apis, indexes, invalidKey, onChange }: Props): React
     const item = editedItem(api);
     const exchanges = !['', 'refresh_token'].includes(String(shownValue(item, { key: 'token.grant' })));
     // A value stays in sight even where it does not apply, or it could not be removed.
-    const further = exchangeSettings.filter((setting) => exchanges || shownValue(item, setting) !== '');
+    const shown = apiFields.filter(
+      (field) => exchanges || !exchangeKeys.includes(field.key) || shownValue(item, field) !== '',
+    );
     return (
       <fieldset key={api.position} className="card setting-group">
         <legend>API {index + 1} with its own token</legend>
         <div className="settings">
-          {[...refreshSettings, ...further].map((setting) => (
+          {shown.map((field) => (
             <Control
-              key={setting.key}
-              setting={setting}
-              value={api.edits[setting.key] ?? shownValue(api.item, setting)}
-              required={!setting.optional}
-              invalid={invalidKey === `apis.${indexes[index]}.${setting.key}`}
+              key={field.key}
+              field={field}
+              value={api.edits[field.key] ?? shownValue(api.item, field)}
+              required={!field.optional}
+              invalid={invalidKey === `apis.${indexes[index]}.${field.key}`}
               onChange={(value) =>
-                onChange(apis.with(index, { ...api, edits: { ...api.edits, [setting.key]: value } }))
+                onChange(apis.with(index, { ...api, edits: { ...api.edits, [field.key]: value } }))
               }
             />
           ))}

@@ -1,7 +1,9 @@
 // The form shows the plain URLs of `apis` in one field, and each API that has a token of its own apart.
+import { providerSettings } from '../../../shared/provider-settings.ts';
 import type { ProviderEntry } from '../../../shared/setup.ts';
 import { isRecord } from '../json.ts';
-import { withEdits, type Edits, type Setting } from './entry.ts';
+import { withEdits, type Edits, type FormField } from './entry.ts';
+import { fieldsOf } from './settings.ts';
 
 export interface TokenApi {
   /** This is its place in `apis`. The first API matters, since relative URLs resolve against it. */
@@ -10,40 +12,14 @@ export interface TokenApi {
   edits: Edits;
 }
 
-const text = (key: string, label: string, hint?: string): Setting => ({ key, label, hint, optional: true });
+const [url, ...token] = fieldsOf(providerSettings.apis.keys) as [FormField, ...FormField[]];
 
-export const refreshSettings: Setting[] = [
-  { key: 'url', label: 'API address', placeholder: 'https://orders.acme.example/' },
-  {
-    key: 'token.grant',
-    label: 'How it gets its token',
-    choices: [
-      ['refresh_token', 'By a refresh'],
-      ['token_exchange', 'By token exchange (RFC 8693)'],
-      ['jwt_bearer', 'By JWT bearer grant (RFC 7523)'],
-    ],
-  },
-  { ...text('token.scopes', 'Token’s scopes'), kind: 'list' },
-  { ...text('token.resource', 'Token’s resource', 'The API’s name at the server (RFC 8707).'), kind: 'list' },
-];
+export const apiFields = [{ ...url, optional: false, placeholder: 'https://orders.acme.example/' }, ...token];
 
-export const exchangeSettings: Setting[] = [
-  text('token.audience', 'Token’s audience'),
-  {
-    key: 'token.subject',
-    label: 'Token to exchange',
-    choices: [
-      ['', 'Default'],
-      ['access_token', 'The access token'],
-      ['id_token', 'The ID token'],
-    ],
-  },
-  text('token.endpoint', 'Exchange endpoint', 'Only if it is not the provider’s token endpoint.'),
-  text('token.clientId', 'Exchange client ID', 'Only if that server knows this app by another one.'),
-];
+/** A refresh has no use for these. */
+export const exchangeKeys = ['token.audience', 'token.subject', 'token.endpoint', 'token.clientId'];
 
-export const editedItem = ({ item, edits }: TokenApi): ProviderEntry =>
-  withEdits(item, [...refreshSettings, ...exchangeSettings], edits);
+export const editedItem = ({ item, edits }: TokenApi): ProviderEntry => withEdits(item, apiFields, edits);
 
 export function splitApis(entry: ProviderEntry): { plain: ProviderEntry; tokenApis: TokenApi[] } {
   const items: unknown[] = [entry.apis].flat();

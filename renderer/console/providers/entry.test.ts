@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { joinApis, splitApis } from './api-tokens.ts';
-import { settingAt, shownValue, withEdits, withLabels } from './entry.ts';
-import { inFormWords, issuerLayout, presetLayout } from './settings.ts';
+import { fieldAt, shownValue, withEdits, withLabels } from './entry.ts';
+import { allFields, inFormWords, layoutOf } from './settings.ts';
 
-const settings = [...issuerLayout.main, ...issuerLayout.more.flatMap((group) => group.settings)];
+const settings = allFields(layoutOf(undefined, true));
 const entry = {
   id: 'acme',
   scopes: 'openid email',
@@ -13,7 +13,11 @@ const entry = {
 
 test('an edit leaves every other key as it was', () => {
   expect(
-    withEdits(entry, settings, { name: ' Acme ', apis: 'https://a.example  https://b.example', dpop: false }),
+    withEdits(entry, settings, {
+      name: ' Acme ',
+      apis: 'https://a.example  https://b.example',
+      dpop: 'false',
+    }),
   ).toEqual({
     ...entry,
     name: 'Acme',
@@ -30,8 +34,8 @@ test('an emptied field leaves the entry, and so does an emptied group', () => {
 });
 
 test('shows a list in either spelling, and a key inside a group', () => {
-  expect(shownValue(entry, { key: 'scopes', kind: 'list' })).toBe('openid email');
-  expect(shownValue({ scopes: ['a', 'b'] }, { key: 'scopes', kind: 'list' })).toBe('a b');
+  expect(shownValue(entry, { key: 'scopes', type: 'scopes' })).toBe('openid email');
+  expect(shownValue({ scopes: ['a', 'b'] }, { key: 'scopes', type: 'scopes' })).toBe('a b');
   expect(shownValue(entry, { key: 'endpoints.token' })).toBe('https://t.example');
 });
 
@@ -43,8 +47,18 @@ test('numbers are written as numbers, and anything else is left for the main pro
   expect(withEdits({ maxAge: 5 }, settings, { maxAge: '0' })).toEqual({ maxAge: 0 });
 });
 
+test('parameters, paths and a separator come back from their fields as they were', () => {
+  const odd = {
+    params: { a: 'b c&d', e: '' },
+    profile: { name: ['first last', 'nick'] },
+    scopeSeparator: ' ',
+  };
+  const edits = Object.fromEntries(settings.map((field) => [field.key, shownValue(odd, field)]));
+  expect(withEdits({}, settings, edits)).toEqual(odd);
+});
+
 test('a switch of a preset can be turned off, or left as the preset has it', () => {
-  const own = presetLayout({ name: 'Acme', fields: [] }).more.flatMap((group) => group.settings);
+  const own = allFields(layoutOf({ name: 'Acme', fields: [] }, true));
   expect(withEdits({ dpop: true }, own, { refreshWithScope: 'false', dpop: '' })).toEqual({
     refreshWithScope: false,
   });
@@ -73,10 +87,6 @@ test('an error names the labels of the form, and leaves other quoted words alone
     'Set “Client authentication” to “Secret in the body”, or “Redirect” to “loopback”.',
   );
   expect(inFormWords('Check endpoints.token.')).toBe('Check “Token endpoint”.');
-  const fields = ['apis.0', 'apis.1.token.audience', 'tokenParams'];
-  expect(fields.map((field) => settingAt(field, all)?.label)).toEqual([
-    'API addresses',
-    'Audience',
-    undefined,
-  ]);
+  const fields = ['apis.0', 'apis.1.token.audience', 'examples'];
+  expect(fields.map((field) => fieldAt(field, all)?.label)).toEqual(['API addresses', 'Audience', undefined]);
 });

@@ -1,33 +1,20 @@
-import type { Preset, ProviderEntry } from '../../../shared/setup.ts';
+import type { Setting } from '../../../shared/setting.ts';
+import type { Preset, PresetField, ProviderEntry } from '../../../shared/setup.ts';
 import { isRecord } from '../json.ts';
 
-export interface Setting {
-  /** This is the key in the entry. A dotted key such as `endpoints.token` names a nested one. */
-  key: string;
-  label: string;
-  kind?: 'text' | 'list' | 'number' | 'numbers' | 'switch';
-  /** The first choice is what the entry means when it has no such key. A switch may have three. */
-  choices?: [value: string, label: string][];
-  hint?: string;
-  placeholder?: string;
-  optional?: boolean;
-}
+/** `key` is the key in the entry. A dotted key such as `endpoints.token` names a nested one. */
+export type FormField = PresetField & Partial<Pick<Setting, 'type' | 'choices'>>;
 
-/** Holds the values that the user changed, by key, in the form that the controls use. */
-export type Edits = Record<string, string | boolean>;
+/** Holds what was typed or chosen, by key. */
+export type Edits = Record<string, string>;
 
-export function shownValue(
-  entry: ProviderEntry,
-  { key, kind, choices }: Omit<Setting, 'label'>,
-): string | boolean {
+export function shownValue(entry: ProviderEntry, { key, type }: Omit<FormField, 'label'>): string {
   const value = key
     .split('.')
     .reduce<unknown>((inner, step) => (isRecord(inner) ? inner[step] : undefined), entry);
-  if (kind === 'switch' && !choices) return value === true || value === 'true';
-  if (Array.isArray(value)) return value.join(' ');
-  return typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean'
-    ? String(value)
-    : '';
+  if (Array.isArray(value)) return value.join(type === 'paths' ? ', ' : ' ');
+  if (isRecord(value)) return new URLSearchParams(value as Record<string, string>).toString();
+  return ['string', 'number', 'boolean'].includes(typeof value) ? String(value) : '';
 }
 
 function withValue(
@@ -44,24 +31,23 @@ function withValue(
 /** Text that is no number stays text, so that the main process names the fault. */
 const asNumber = (text: string): number | string => (/^\d{1,15}$/.test(text) ? Number(text) : text);
 
-function entryValue(edit: string | boolean, kind: Setting['kind']): unknown {
-  if (typeof edit === 'boolean') return edit;
+function entryValue(edit: string, type: FormField['type']): unknown {
   const text = edit.trim();
-  if (kind === 'list') return text.split(/,?\s+/).filter(Boolean);
-  if (kind === 'numbers')
-    return text
-      .split(/[\s,]+/)
-      .filter(Boolean)
-      .map(asNumber);
-  if (kind === 'switch') return text && text === 'true';
-  return kind === 'number' ? asNumber(text) : text;
+  const items = (separator: RegExp): string[] => text.split(separator).filter(Boolean);
+  if (type === 'choice') return edit;
+  if (type === 'flag') return text && text === 'true';
+  if (type === 'seconds') return asNumber(text);
+  if (type === 'statuses') return items(/[\s,]+/).map(asNumber);
+  if (type === 'paths') return items(/\s*,\s*/);
+  if (type === 'parameters' || type === 'headers') return Object.fromEntries(new URLSearchParams(text));
+  return type && ['scopes', 'words', 'texts', 'apis'].includes(type) ? items(/,?\s+/) : text;
 }
 
 /** Only what was edited changes, so a key that the form does not know passes through as it was. */
-export function withEdits(entry: ProviderEntry, settings: Setting[], edits: Edits): ProviderEntry {
-  return settings.reduce((result, { key, kind }) => {
+export function withEdits(entry: ProviderEntry, fields: FormField[], edits: Edits): ProviderEntry {
+  return fields.reduce((result, { key, type }) => {
     const edit = edits[key];
-    return edit === undefined ? result : withValue(result, key.split('.'), entryValue(edit, kind));
+    return edit === undefined ? result : withValue(result, key.split('.'), entryValue(edit, type));
   }, entry);
 }
 
@@ -71,24 +57,24 @@ export function presetEntry({ id, fields }: Preset): ProviderEntry {
 }
 
 /** Finds the setting that a path such as `apis.1.token.scopes.0` lies in. */
-export function settingAt(path: string, settings: Setting[]): Setting | undefined {
-  const holding = settings.filter(({ key }) => `${path}.`.startsWith(`${key}.`));
+export function fieldAt(path: string, fields: FormField[]): FormField | undefined {
+  const holding = fields.filter(({ key }) => `${path}.`.startsWith(`${key}.`));
   return holding.sort((a, b) => b.key.length - a.key.length)[0];
 }
 
 /** The main process names a setting by its key in the file, which someone who sees only the form cannot know. */
-export function withLabels(message: string, settings: Setting[]): string {
+export function withLabels(message: string, fields: FormField[]): string {
   // Some messages leave an endpoint's key unquoted.
   const allQuoted = message.replace(/(?<=\s)endpoints\.[a-z]+\b/g, (key) =>
-    settingAt(key, settings) ? `"${key}"` : key,
+    fieldAt(key, fields) ? `"${key}"` : key,
   );
   return allQuoted.replace(
     /"([\w.]+)"(?:( to )"(\w+)")?/g,
     (quoted, path: string, to?: string, value?: string) => {
       // A message gives a path without the index of a list's item.
-      const setting = settings.find(({ key }) => key.replace(/\.\d+/, '') === path);
+      const setting = fields.find(({ key }) => key.replace(/\.\d+/, '') === path);
       if (!setting) return quoted;
-      const choice = setting.choices?.find(([each]) => each === value)?.[1] ?? value;
+      const choice = setting.choices?.[value ?? ''] ?? value;
       return `“${setting.label}”${to ? ` to “${choice}”` : ''}`;
     },
   );
