@@ -65,7 +65,6 @@ export function createCore(given: CorePorts) {
         notices,
         changed,
         confirm,
-        refresh: async (...input) => (await import('./accounts/refresh.ts')).refresh(...input),
         refreshProfile: async (...input) => (await import('./accounts/profile.ts')).refreshProfile(...input),
         revokeTokens: async (...input) => (await import('./accounts/revoke.ts')).revokeTokens(...input),
         signedOut(id) {

@@ -38,6 +38,11 @@ export interface ApiAccess {
   credential(url?: URL): Promise<Credential>;
   /** After a refusal at this URL, returns a newer credential if one may help. Fails as `credential` does. */
   replace(refused: Credential, url: URL, method?: string): Promise<Credential | undefined>;
+  /**
+   * Gives the bare token, for code in main that is no `fetch`. Callers that name the same `rejected` token share
+   * one renewal. Also fails with `not_allowed`, for a URL outside `apis` and for a token that is bound by DPoP.
+   */
+  accessToken(wanted: { url?: URL; rejected?: string }): Promise<{ accessToken: string; expiresAt?: number }>;
 }
 
 /** Waits for the vault to open. Fails with `sign_in_required` for an account that is not there. */

@@ -32,6 +32,10 @@ export class Accounts {
     return this.store.refreshing;
   }
 
+  settled(): Promise<void> {
+    return this.store.settled();
+  }
+
   views(): Account[] {
     return this.store.all().map(accountView);
   }

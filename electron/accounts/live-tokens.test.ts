@@ -1,7 +1,13 @@
 import { expect, test } from 'vitest';
 import { call, demoRig, sleepFor } from '../testing/demo-rig.ts';
 
-const rig = demoRig();
+async function renew(core, id: string) {
+  const session = core.accounts.access(id);
+  await session.accessToken({ rejected: session.record.tokens.access });
+  return session.record.tokens;
+}
+
+const rig = demoRig({ requireDpop: false });
 const hour = 3_600_000;
 
 /** Signs in, and has the API and userinfo quote that sign-in's access token from then on. */
@@ -36,21 +42,21 @@ test('every token that may be live is redacted, after refreshes, a new sign-in a
 });
 
 test("an earlier sign-in's refresh token is still redacted after many rotations and a restart", async () => {
-  const core = await rig.start();
+  const core = await rig.start({ dpop: false });
   const id = await core.signIn();
   const [first] = rig.demo.liveTokens().refresh;
   await core.signIn({ accountId: id });
-  for (let round = 0; round < 30; round++) await core.accounts.access(id).renewals.own.renew();
+  for (let round = 0; round < 30; round++) await renew(core, id);
   rig.at('/v1/echo', () => ({ status: 200, body: { first } }));
   expect(rig.demo.liveTokens().refresh).toContain(first);
   expect((await call(await core.restart(), id, 'echo')).json).toEqual({ first: '*'.repeat(first!.length) });
 });
 
 test('the tokens of a refresh that a new sign-in overtook are redacted after a restart', async () => {
-  const core = await rig.start();
+  const core = await rig.start({ dpop: false });
   const id = await core.signIn();
   const slow = rig.hold('/token');
-  const renewal = core.accounts.access(id).renewals.own.renew();
+  const renewal = renew(core, id);
   await slow.reached;
   await core.signIn({ accountId: id });
   slow.release();

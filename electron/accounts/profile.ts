@@ -1,4 +1,5 @@
 import { FoyerError, toFailure } from '../../shared/errors.ts';
+import { traitsOf } from '../../shared/grants.ts';
 import {
   describePerson,
   hasRoundedId,
@@ -29,7 +30,7 @@ export function personFrom(source: ProfileSource, fetched: Claims = {}): Person 
     redactClaims({ ...source.tokenClaims, ...Object.fromEntries(given) }, secrets),
     settings.profile,
   );
-  if (settings.grant === 'client_credentials') {
+  if (traitsOf(settings).isService) {
     return { ...person, id: settings.clientId, name: person.name ?? settings.clientId };
   }
   return { ...person, id: source.subject ?? person.id };

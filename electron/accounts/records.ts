@@ -1,6 +1,7 @@
 // These records are what the vault holds. They are stored formats: a new field is optional, and any other
 // change needs a new vault version with a migration.
 import type { Input } from '../../shared/contract.ts';
+import { traitsOf } from '../../shared/grants.ts';
 import type { AuthorizationRequest, GrantRequest } from '../oauth/authorization.ts';
 import type { Claims, Person } from '../oauth/claims.ts';
 import type { Client, ClientConfiguration, TokenResponse, Tokens } from '../oauth/client.ts';
@@ -96,7 +97,12 @@ export function requestedScopes({
 }
 
 export function canRefresh({ tokens, connection, rejected }: AccountRecord): boolean {
-  return !rejected && (tokens.refresh !== undefined || connection.settings.grant === 'client_credentials');
+  return !rejected && (tokens.refresh !== undefined || traitsOf(connection.settings).isService === true);
+}
+
+/** A short-lived token gets a shorter margin, or it would be refreshed at every call. */
+export function expiresWithin({ expiresAt, obtainedAt }: Tokens, now: number, margin = 0): boolean {
+  return expiresAt !== undefined && now >= expiresAt - Math.min(margin, (expiresAt - obtainedAt) / 4);
 }
 
 export function clientFor(

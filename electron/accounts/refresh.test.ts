@@ -100,13 +100,13 @@ describe('an API that refuses fresh tokens too', () => {
     expect(refreshes()).toBe(2);
   });
 
-  test('at every address that once worked causes two refreshes', async () => {
+  test('at every address that once worked causes two refreshes, and one for the last that did', async () => {
     const { status, refreshes } = await signedIn();
     const urls = Array.from({ length: 8 }, (_, page) => `me?page=${page}`);
     for (const url of urls) await status(url);
     rig.at('/v1/me', () => ({ status: 401 }));
-    for (const url of urls) await status(url);
-    expect(refreshes()).toBe(2);
+    for (const url of [...urls, ...urls]) await status(url);
+    expect(refreshes()).toBe(3);
   });
 
   test('is tried with a fresh token again after a wait that grows', async () => {
@@ -232,6 +232,47 @@ describe('a response that is lost after the rotation', () => {
     const token = atToken(() => ({ status: 503 }));
     await expect(status()).rejects.toMatchObject({ code: 'offline' });
     expect([token.count, core.clock.timers.size]).toEqual([1, 0]);
+  });
+});
+
+describe('the bare access token', () => {
+  test('is that of the API that holds the URL, or the sign-in’s own', async () => {
+    const { api, ordersApi: url, downloadOrigin } = rig.demo;
+    const apiTokens = [{ url, grant: 'refresh_token', scopes: ['orders:read'], resource: [url] }];
+    const { core, id, account } = await signedIn({ apis: [api, url], apiTokens });
+    const get = (address?: string) =>
+      core.accounts.access(id).accessToken({ url: address ? new URL(address) : undefined });
+    const statusWith = async ({ accessToken }, address) =>
+      (await fetch(address, { headers: { authorization: `Bearer ${accessToken}` } })).status;
+    const [own, orders] = [await get(), await get(`${url}recent`)];
+    expect([await statusWith(own, `${api}me`), await statusWith(orders, `${url}recent`)]).toEqual([200, 200]);
+    expect(orders.accessToken).not.toBe(own.accessToken);
+    expect(own.expiresAt).toBe(account().tokenExpiresAt);
+    expect(await get(`${api.replace('http', 'ws')}socket`)).toEqual(own);
+    await expect(get(`${downloadOrigin}/x`)).rejects.toMatchObject({ code: 'not_allowed' });
+  });
+
+  test('is renewed once for all who name it as rejected, early or late', async () => {
+    const { core, id, refreshes } = await signedIn();
+    const access = core.accounts.access(id);
+    const { accessToken: rejected } = await access.accessToken({});
+    const renewed = await Promise.all([1, 2, 3].map(() => access.accessToken({ rejected })));
+    renewed.push(await access.accessToken({ rejected }));
+    expect(new Set([rejected, ...renewed.map(({ accessToken }) => accessToken)]).size).toBe(2);
+    expect(refreshes()).toBe(1);
+  });
+
+  test('takes a sign-in once it is rejected with no refresh token', async () => {
+    const { core, id, account } = await signedIn({ scopes: ['openid'] });
+    const access = core.accounts.access(id);
+    const { accessToken: rejected } = await access.accessToken({});
+    await expect(access.accessToken({ rejected })).rejects.toMatchObject({ code: 'sign_in_required' });
+    expect(account().status).toBe('needs-sign-in');
+  });
+
+  test('is not given when it is bound to a DPoP key', async () => {
+    const { core, id } = await signedIn({ dpop: true });
+    await expect(core.accounts.access(id).accessToken({})).rejects.toMatchObject({ code: 'not_allowed' });
   });
 });
 

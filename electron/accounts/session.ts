@@ -1,17 +1,18 @@
+import { longestBase } from '../../shared/base-url.ts';
 import { FoyerError } from '../../shared/errors.ts';
-import type { Account } from '../../shared/views.ts';
+import type { Account, ApiDetail } from '../../shared/views.ts';
 import { secretsOf, type Client, type Tokens } from '../oauth/client.ts';
+import { isPermanent, redact } from '../oauth/errors.ts';
 import { apiHeaders, bearerPlacement, noteNonce, presentToken } from '../oauth/token-use.ts';
 import type { Clock, Log, Send, Vault } from '../ports.ts';
 import { isLocal } from '../providers/address.ts';
 import type { ApiToken, Server } from '../providers/settings.ts';
 import type { ApiAccess, Credential } from './access.ts';
+import { apiProblem } from './api-grants.ts';
 import { apiTokenFor, challengedScopes } from './api-tokens.ts';
 import type { LiveTokens } from './live-tokens.ts';
-import { canRefresh, clientFor, type AccountRecord } from './records.ts';
-import type { RefreshOutcome } from './refresh.ts';
-import { Renewals } from './renewals.ts';
-import { expiresWithin } from './token-slot.ts';
+import { canRefresh, clientFor, expiresWithin, type AccountRecord } from './records.ts';
+import { TokenSource, type TokenOwner } from './token-source.ts';
 
 export interface SessionDependencies {
   vault: Vault;
@@ -20,8 +21,6 @@ export interface SessionDependencies {
   log: Log;
   /** Says that the state which the window draws may have changed. */
   changed: () => void;
-  /** Asks for the sign-in's own token, or for that of one API. */
-  refresh: (session: Session, api?: ApiToken) => Promise<RefreshOutcome>;
 }
 
 export interface AccountProblem {
@@ -42,7 +41,7 @@ interface IssuedCredential extends Credential {
 const profileEndpoints = ['userinfo', 'profile', 'emails'];
 
 /** One sign-in of one account, and the only way to its tokens. */
-export class Session implements ApiAccess {
+export class Session implements ApiAccess, TokenOwner {
   readonly client: Client;
   readonly apis: readonly string[];
   readonly ownTokenApis: readonly string[];
@@ -50,9 +49,12 @@ export class Session implements ApiAccess {
   readonly stepUpScopes: 'all' | 'any';
   readonly tokenHeader: string | undefined;
   readonly apiHeaders: Readonly<Record<string, string>>;
-  readonly renewals: Renewals;
   protocolEndpoints: readonly string[] = [];
+  /** Says, by the API's URL, why the last request for its token failed. It is replaced, never changed. */
+  apiProblems: Readonly<Record<string, ApiDetail['problem']>> = {};
   readonly #deps: SessionDependencies;
+  readonly #own: TokenSource;
+  readonly #apiSources: Map<string | undefined, TokenSource>;
   readonly #live: LiveTokens;
   readonly #credentials = new WeakMap<Tokens, IssuedCredential>();
   #record: AccountRecord;
@@ -73,7 +75,10 @@ export class Session implements ApiAccess {
     this.stepUpScopes = settings.stepUpScopes ?? 'all';
     this.apiHeaders = apiHeaders(this.client);
     this.tokenHeader = 'header' in placement ? placement.header.toLowerCase() : undefined;
-    this.renewals = new Renewals(deps, this);
+    this.#own = new TokenSource(deps, this);
+    this.#apiSources = new Map(
+      settings.apiTokens?.map((api) => [api.url, new TokenSource(deps, this, api, this.#own)]),
+    );
     this.#listEndpoints();
   }
 
@@ -81,8 +86,9 @@ export class Session implements ApiAccess {
     return this.#record;
   }
 
-  get isCurrent(): boolean {
-    return this.#lifecycle.is === 'current';
+  /** Lists the requests for a token that are under way. */
+  get renewals(): Promise<unknown>[] {
+    return [this.#own, ...this.#apiSources.values()].flatMap(({ renewal }) => renewal ?? []);
   }
 
   get isReplaced(): boolean {
@@ -145,23 +151,38 @@ export class Session implements ApiAccess {
   }
 
   /** Stores new tokens, or has them revoked if the person signed out while they were on their way. */
-  async keep(changes: Partial<AccountRecord>): Promise<void> {
+  async keep(changes: Partial<AccountRecord>, api?: ApiToken): Promise<void> {
+    if (api && this.apiProblems[api.url]) this.apiProblems = { ...this.apiProblems, [api.url]: undefined };
     if (changes.tokens && !this.#record.rejected) this.#problem = undefined;
     if (this.#lifecycle.is === 'signed-out') this.#lifecycle.dispose({ ...this.#record, ...changes });
     await this.update(changes);
   }
 
-  /** Records that the provider has ended the session, and fails with the reason. */
+  fail(error: FoyerError, api: ApiToken | undefined): never {
+    const refused = isPermanent(error);
+    const advice =
+      refused && !api && error.code !== 'sign_in_required' ? ' If that does not help, sign in again.' : '';
+    error.message = redact(error.message, this.secrets()) + advice;
+    if (api) {
+      const problem = apiProblem(this.#record, api, error, this.#deps.clock.now());
+      this.apiProblems = { ...this.apiProblems, [api.url]: problem };
+      this.#deps.changed();
+      throw new FoyerError(refused ? 'provider_error' : error.code, problem.message, error.field);
+    }
+    this.report({ status: refused ? 'needs-sign-in' : 'offline', message: error.message });
+    throw error;
+  }
+
   async reject(why: string): Promise<never> {
     this.#problem = { status: 'needs-sign-in', message: `${why} Sign in again.` };
     await this.update({ rejected: true });
-    throw this.signInRequired();
+    throw this.#signInRequired();
   }
 
   /** Resolves when no request for a token is under way. */
-  retire(lifecycle: Lifecycle): Promise<void> {
+  async retire(lifecycle: Lifecycle): Promise<void> {
     this.#lifecycle = lifecycle;
-    return this.renewals.stop();
+    await Promise.allSettled(this.renewals);
   }
 
   /** Makes a replaced session the account's own again. */
@@ -170,15 +191,17 @@ export class Session implements ApiAccess {
     return this.update({});
   }
 
-  /** Fails unless new tokens could be stored. A provider that rotates them would otherwise end the session. */
-  requireCurrent(): void {
+  requireRenewable(api: ApiToken | undefined): void {
     this.#requireSignedIn();
-    if (!this.isCurrent) {
-      throw new FoyerError('cancelled', 'The account changed while the call was waiting. Send it again.');
+    if (!this.#isRenewable(api)) {
+      this.#deps.changed();
+      throw this.#signInRequired();
     }
+    if (this.#lifecycle.is !== 'current')
+      throw new FoyerError('cancelled', 'The account changed while the call was waiting. Send it again.');
   }
 
-  signInRequired(): FoyerError {
+  #signInRequired(): FoyerError {
     const message = this.#lifecycle.is === 'signed-out' ? undefined : this.problem()?.message;
     return new FoyerError('sign_in_required', message ?? 'This account has been signed out. Sign in again.');
   }
@@ -186,24 +209,65 @@ export class Session implements ApiAccess {
   async credential(url?: URL): Promise<Credential> {
     this.#requireSignedIn();
     const api = url && apiTokenFor(this.client.settings, url);
-    const tokens = await this.renewals.slotFor(api).get(api !== undefined || canRefresh(this.#record));
-    return this.#credentialOf(tokens, api);
+    return this.#credentialOf(await this.#sourceOf(api).token(), api);
   }
 
   async replace(refused: Credential, url: URL, method = 'GET'): Promise<Credential | undefined> {
     this.#requireSignedIn();
     const { tokens, api } = refused as IssuedCredential;
-    if (!api && !canRefresh(this.#record)) {
-      const message = `${this.client.settings.name} refused this account's token. Sign in again.`;
-      this.report({ status: 'needs-sign-in', message });
-      return undefined;
-    }
-    const newer = await this.renewals.slotFor(api).replace(tokens, url, method);
-    return newer && this.#credentialOf(newer, api);
+    const newer =
+      this.#canReplace(api) && (await this.#sourceOf(api).replaceFor(`${method} ${url.href}`, tokens));
+    return newer ? this.#credentialOf(newer, api) : undefined;
+  }
+
+  async accessToken({
+    url,
+    rejected,
+  }: {
+    url?: URL;
+    rejected?: string;
+  }): ReturnType<ApiAccess['accessToken']> {
+    this.#requireSignedIn();
+    // A WebSocket's handshake is an HTTP request to the same address.
+    const address = url && new URL(url.href.replace(/^ws/, 'http'));
+    if (address && !longestBase(this.apis, address, (base) => base))
+      throw new FoyerError(
+        'not_allowed',
+        `That address is outside this account's APIs: ${this.apis.join(', ')}.`,
+      );
+    const api = address && apiTokenFor(this.client.settings, address);
+    const source = this.#sourceOf(api);
+    const tokens = await (rejected === undefined || !this.#isRenewable(api)
+      ? source.token()
+      : source.replace(rejected));
+    if (tokens.access === rejected && !this.#canReplace(api)) throw this.#signInRequired();
+    this.#requireSignedIn();
+    if (tokens.type === 'dpop')
+      throw new FoyerError(
+        'not_allowed',
+        'This token is bound to a DPoP key, and is of no use alone. Call the API with createFetch.',
+      );
+    return { accessToken: tokens.access, expiresAt: tokens.expiresAt };
+  }
+
+  #sourceOf(api: ApiToken | undefined): TokenSource {
+    return this.#apiSources.get(api?.url) ?? this.#own;
+  }
+
+  #isRenewable(api: ApiToken | undefined): boolean {
+    return api !== undefined || canRefresh(this.#record);
+  }
+
+  /** Without a refresh token, a refusal of the token is the end of the session. */
+  #canReplace(api: ApiToken | undefined): boolean {
+    if (this.#isRenewable(api)) return true;
+    const message = `${this.client.settings.name} refused this account's token. Sign in again.`;
+    this.report({ status: 'needs-sign-in', message });
+    return false;
   }
 
   #requireSignedIn(): void {
-    if (this.#lifecycle.is === 'signed-out' || this.#record.rejected) throw this.signInRequired();
+    if (this.#lifecycle.is === 'signed-out' || this.#record.rejected) throw this.#signInRequired();
   }
 
   #credentialOf(tokens: Tokens, api: ApiToken | undefined): Credential {
@@ -217,7 +281,7 @@ export class Session implements ApiAccess {
         const { status, headers } = response;
         if (status < 400 && !api) this.report(undefined);
         if (status !== 401 && !this.refreshOnStatus.includes(status))
-          this.renewals.slotFor(api).noteAccepted(tokens, url, method);
+          this.#sourceOf(api).noteAccepted(`${method} ${url.href}`);
         const challenged = api && status >= 400 && challengedScopes(this.#record, api, headers);
         if (challenged) void this.update({ challengedScopes: challenged });
         return noteNonce(this.client, url, response);

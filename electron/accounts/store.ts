@@ -64,7 +64,13 @@ export class AccountStore {
 
   /** Tells whether any account is waiting for a token, or for that token's save. */
   get refreshing(): boolean {
-    return this.#leaving.size > 0 || this.all().some((session) => session.renewals.busy);
+    return this.#leaving.size > 0 || this.all().some((session) => session.renewals.length > 0);
+  }
+
+  /** Resolves when no account is waiting for a token, or for that token's save. */
+  async settled(): Promise<void> {
+    while (this.refreshing)
+      await Promise.allSettled([...this.#leaving, ...this.all().flatMap((session) => session.renewals)]);
   }
 
   /** Resolves when no refresh is under way, and none can start. */
@@ -88,7 +94,7 @@ export class AccountStore {
   #replace(session: Session): void {
     const retirement = session.retire({ is: 'replaced' });
     // The tokens that are on their way go into the successor's record, to be redacted after a restart too.
-    if (session.renewals.busy)
+    if (session.renewals.length > 0)
       this.#letLeave(retirement.then(() => this.find(session.record.id)?.update({})));
   }
 

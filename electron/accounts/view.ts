@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { traitsOf } from '../../shared/grants.ts';
 import { avatarPicture } from '../../shared/pictures.ts';
 import type { Account, ApiDetail, Profile } from '../../shared/views.ts';
 import { redact } from '../oauth/errors.ts';
@@ -13,8 +14,7 @@ const shown = new WeakMap<Session, { record: AccountRecord; apiProblems: object;
 
 /** Returns the same object while the account is unchanged, so that the window is sent only what differs. */
 export function accountView(session: Session): Account {
-  const { record } = session;
-  const { apiProblems } = session.renewals;
+  const { record, apiProblems } = session;
   const last = shown.get(session);
   const problem = session.problem();
   if (
@@ -45,7 +45,7 @@ const redactScopes = (session: Session, scopes: string[]): string[] =>
   scopes.map((scope) => redact(scope, session.secrets()));
 
 function apiDetail(session: Session, url: string, grantedScopes: string[]): ApiDetail {
-  const { record, renewals } = session;
+  const { record, apiProblems } = session;
   const api = record.connection.settings.apiTokens?.find((each) => each.url === url);
   if (!api) return { url, grant: 'sign_in', scopes: grantedScopes };
   const scopes = record.apiTokens?.[url]?.scopes ?? apiScopes(record, api);
@@ -53,7 +53,7 @@ function apiDetail(session: Session, url: string, grantedScopes: string[]): ApiD
     url,
     grant: api.grant,
     scopes: scopes && redactScopes(session, scopes),
-    problem: renewals.apiProblems[url],
+    problem: apiProblems[url],
   };
 }
 
@@ -81,7 +81,7 @@ function describe(session: Session, profile: Profile, problem: AccountProblem | 
     tokenExpiresAt: tokens.expiresAt,
     refreshable: canRefresh({ ...record, rejected: false }),
     dpop: tokens.type === 'dpop',
-    browserSignOut: server.endpoints.endSession !== undefined && settings.grant !== 'client_credentials',
+    browserSignOut: server.endpoints.endSession !== undefined && !traitsOf(settings).isService,
     caveat: settings.caveat,
   };
 }

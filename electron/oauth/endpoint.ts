@@ -156,7 +156,7 @@ interface Reading<T> {
   proof?: boolean;
   /** The endpoint has just answered the same request properly. */
   proven?: boolean;
-  read: (fields: Fields, step: Step) => T;
+  read: (fields: Fields, step: Step) => T | Promise<T>;
 }
 
 async function post<T>(
@@ -191,7 +191,7 @@ async function post<T>(
   if (nonce) nonces.set(`server ${url.origin}`, nonce);
   const secrets = [client.secret ?? '', ...secretParameters.flatMap((name) => init.body.getAll(name))];
   try {
-    return read(
+    return await read(
       readResponse(client, response, purpose, [...secrets, headers.authorization?.slice(6) ?? '']),
       purpose.step,
     );

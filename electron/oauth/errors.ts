@@ -80,6 +80,7 @@ export function traceText(error: unknown): string {
   if (error instanceof FailedCheck) return error.check;
   if (error instanceof OAuthError && errorCodes.has(error.reason)) return error.reason;
   if (isOAuthError(error, 'wrong_endpoint')) return 'the response is not that of an OAuth endpoint';
+  if (isOAuthError(error, 'different_subject')) return 'the ID token is not that of the session’s person';
   const { code, field } = toFailure(error);
   return field ? `${code}, for the setting "${field}"` : code;
 }

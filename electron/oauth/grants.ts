@@ -1,31 +1,62 @@
+// Each grant is one request to the token endpoint. It keeps nothing, and stores nothing.
 import * as oauth from 'oauth4webapi';
+import type { ApiToken } from '../providers/settings.ts';
 import {
   requireEndpoint,
   resourceParameters,
-  authorizationParameters,
   type AuthorizationRequest,
   type AuthorizationOptions,
 } from './authorization.ts';
 import type { CheckedCallback } from './callback.ts';
 import type { Client, TokenResponse } from './client.ts';
 import { sendRequest } from './endpoint.ts';
-import { invalidResponse } from './errors.ts';
+import { invalidResponse, OAuthError } from './errors.ts';
+import { hasSameSubject } from './id-token.ts';
 import { apiScopes, joinScopes } from './scopes.ts';
 import { readTokenResponse } from './token-response.ts';
 
+/** What a token is asked for: its scopes, and its API by RFC 8707 or by RFC 8693. */
+type Target = Pick<ApiToken, 'scopes' | 'resource' | 'audience'>;
+
+/** With a `subject`, an ID token in the response must be that person's (OpenID Connect Core §12.2). */
 export async function requestTokens(
   client: Client,
   request: Parameters<typeof sendRequest>[1],
-  { proven = false } = {},
+  { proven = false, subject }: { proven?: boolean; subject?: string } = {},
 ): Promise<TokenResponse> {
   requireEndpoint(client, 'token');
   return sendRequest(client, request, {
     proof: true,
     proven,
-    // A provider may nest the person's tokens beside others at sign-in, and renew them alone.
-    read: (fields, step) =>
-      readTokenResponse(client, fields, { mayBeFlat: step !== 'code' && step !== 'poll' }),
+    async read(fields, step) {
+      // A provider may nest the person's tokens beside others at sign-in, and renew them alone.
+      const response = await readTokenResponse(client, fields, {
+        mayBeFlat: step !== 'code' && step !== 'poll',
+      });
+      const { idToken } = response.tokens;
+      if (subject === undefined || !idToken || hasSameSubject(client, idToken, subject)) return response;
+      const message = `${client.settings.name} renewed the session for somebody else, so its response was refused.`;
+      throw new OAuthError('sign_in_required', message, 'different_subject');
+    },
   });
+}
+
+function requestGrant(
+  client: Client,
+  grantType: string,
+  fields: Record<string, string | undefined>,
+  { scopes = [], resource = [], audience }: Target,
+  subject?: string,
+): Promise<TokenResponse> {
+  const parameters = new URLSearchParams(resource.map((each) => ['resource', each]));
+  const target = { scope: joinScopes(client.settings, scopes), audience };
+  for (const [name, value] of [...Object.entries(fields), ...Object.entries(target)])
+    if (value) parameters.set(name, value);
+  return requestTokens(
+    client,
+    (start, options) => oauth.genericTokenEndpointRequest(...start, grantType, parameters, options),
+    { subject },
+  );
 }
 
 /** Names the sign-in's own API, since the authorization may have covered others too. */
@@ -45,6 +76,7 @@ export function ownTokenParameters(client: Client, { scopes }: AuthorizationOpti
   return parameters;
 }
 
+/** RFC 6749 §4.1.3, with the PKCE verifier. */
 export async function authorizationCodeGrant(
   client: Client,
   request: AuthorizationRequest,
@@ -69,11 +101,41 @@ export async function authorizationCodeGrant(
   );
 }
 
-export function clientCredentialsGrant(
+/** RFC 6749 §4.4. */
+export function clientCredentialsGrant(client: Client, target: Target): Promise<TokenResponse> {
+  const { params = {}, resource } = client.settings;
+  return requestGrant(client, 'client_credentials', params, { resource, ...target });
+}
+
+/** RFC 6749 §6. `subject` and `redirectUri` are those of the sign-in. */
+export function refreshTokenGrant(
   client: Client,
-  { scopes }: AuthorizationOptions,
+  refreshToken: string,
+  { subject, redirectUri, ...target }: Target & { subject?: string; redirectUri?: string },
 ): Promise<TokenResponse> {
-  return requestTokens(client, (start, options) =>
-    oauth.clientCredentialsGrantRequest(...start, authorizationParameters(client, { scopes }), options),
-  );
+  const { refreshWithRedirectUri, resource } = client.settings;
+  const fields = {
+    refresh_token: refreshToken,
+    redirect_uri: refreshWithRedirectUri ? redirectUri : undefined,
+  };
+  return requestGrant(client, 'refresh_token', fields, { resource, ...target }, subject);
+}
+
+/** RFC 8693 §2.1. */
+export function tokenExchangeGrant(
+  client: Client,
+  subject: { type: 'access_token' | 'id_token'; token: string },
+  target: Target,
+): Promise<TokenResponse> {
+  const fields = {
+    subject_token: subject.token,
+    subject_token_type: `urn:ietf:params:oauth:token-type:${subject.type}`,
+    requested_token_type: 'urn:ietf:params:oauth:token-type:access_token',
+  };
+  return requestGrant(client, 'urn:ietf:params:oauth:grant-type:token-exchange', fields, target);
+}
+
+/** RFC 7523 §2.1. */
+export function jwtBearerGrant(client: Client, assertion: string, target: Target): Promise<TokenResponse> {
+  return requestGrant(client, 'urn:ietf:params:oauth:grant-type:jwt-bearer', { assertion }, target);
 }

@@ -1,4 +1,5 @@
 import * as oauth from 'oauth4webapi';
+import { traitsOf } from '../../shared/grants.ts';
 import { protocolRequest, isObject } from '../providers/request.ts';
 import type { ProviderSettings } from '../providers/settings.ts';
 import { basicCredentials } from './client-auth.ts';
@@ -55,7 +56,7 @@ async function revokeToken(client: Client, token: string, hint: string): Promise
 export async function revokeTokens(client: Client, tokens: Tokens): Promise<boolean> {
   const { settings, server } = client;
   const url = server.endpoints.revocation;
-  if (!url || settings.grant === 'implicit_id_token') return false;
+  if (!url || traitsOf(settings).isIdTokenOnly) return false;
   if (settings.revocation) return revokeNonStandard(client, tokens, url, settings.revocation);
   const refreshRevoked = tokens.refresh && (await revokeToken(client, tokens.refresh, 'refresh_token'));
   // Not every server ends the access token with the refresh token, and some revoke only the latter.

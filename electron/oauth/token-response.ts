@@ -1,5 +1,7 @@
+import * as oauth from 'oauth4webapi';
 import type { ProviderSettings } from '../providers/settings.ts';
-import { secretsOf, type Client, type TokenResponse } from './client.ts';
+import { secretsOf, type Client, type TokenResponse, type Tokens } from './client.ts';
+import { parties } from './endpoint.ts';
 import { invalidResponse, redact } from './errors.ts';
 import { asScope, asSeconds, asText, isObject, jwtPayload, valueAt, type Fields } from './json.ts';
 
@@ -58,56 +60,74 @@ function noToken({ id, name, tokenResponsePath }: ProviderSettings, fields: Fiel
   return invalidResponse(name, 'it has no "access_token"', { advice });
 }
 
-function tokenTypeOf({ settings, dpopKey }: Client, fields: Fields, nested: boolean): 'bearer' | 'dpop' {
-  const { id, name } = settings;
-  const type =
-    asText(fields.token_type ?? fields.tokenType)
-      ?.trim()
-      .toLowerCase() ?? 'bearer';
-  if (type === 'bearer' || (type === 'dpop' && dpopKey)) return type;
-  if (type === 'dpop') {
-    throw invalidResponse(name, 'it is a DPoP token, unasked for', {
+function wrongType({ id, name }: ProviderSettings, type: string, fields: Fields): Error {
+  if (type === 'dpop')
+    return invalidResponse(name, 'it is a DPoP token, unasked for', {
       advice: `Set "dpop": true for "${id}".`,
     });
-  }
   if (proofOfPossession.test(type)) {
     const advice = 'Have the provider issue bearer or DPoP tokens to this client.';
-    throw invalidResponse(name, `its "token_type" is ${type}`, { advice });
+    return invalidResponse(name, `its "token_type" is ${type}`, { advice });
   }
+  const advice = `It holds a second token. If that is the person's, set "tokenResponsePath": "${pathOfToken(fields)}" for "${id}".`;
+  return invalidResponse(name, 'its "token_type" is not Bearer', { advice });
+}
+
+/** Puts the deviations whose meaning is plain into the form of RFC 6749 §5.1. */
+function normalize({ settings, clock }: Client, source: Fields, nested: boolean) {
+  // Some providers put the header's scheme before the token, and the app adds that itself.
+  const access = accessTokenIn(source)?.replace(settings.tokenPlacement ? '' : /^Bearer +/i, '');
+  const type =
+    asText(source.token_type ?? source.tokenType)
+      ?.trim()
+      .toLowerCase() ?? 'bearer';
   // Beside a second token, one of an unknown type may stand for somebody else, such as the client's bot.
-  const path = nested ? undefined : pathOfToken(fields);
-  if (path === undefined) return 'bearer';
-  const advice = `It holds a second token. If that is the person's, set "tokenResponsePath": "${path}" for "${id}".`;
-  throw invalidResponse(name, 'its "token_type" is not Bearer', { advice });
+  const isBearer = type !== 'dpop' && !proofOfPossession.test(type) && (nested || !pathOfToken(source));
+  return {
+    access_token: access,
+    token_type: isBearer ? 'bearer' : type,
+    expires_in: access && lifetimeOf(source, access, clock.now()),
+    refresh_token: asText(source.refresh_token ?? source.refreshToken),
+    scope: asScope(source.scope ?? source.scopes),
+  };
 }
 
 /**
- * Reads a token response (RFC 6749 §5.1), with the deviations whose meaning is plain. Where `mayBeFlat` is
- * set, a response with nothing under `tokenResponsePath` is read from the top.
+ * Normalises a token response, and has oauth4webapi judge it. The ID token is left to `id-token.ts`. Where
+ * `mayBeFlat` is set, a response with nothing under `tokenResponsePath` is read from the top.
  */
-export function readTokenResponse(client: Client, fields: Fields, { mayBeFlat = false } = {}): TokenResponse {
+export async function readTokenResponse(
+  client: Client,
+  fields: Fields,
+  { mayBeFlat = false } = {},
+): Promise<TokenResponse> {
   const { settings } = client;
   const path = settings.tokenResponsePath;
   const inner = path ? valueAt(fields, path) : undefined;
   const nested = isObject(inner) && accessTokenIn(inner) !== undefined;
-  const source = nested ? inner : fields;
-  // Some providers put the header's scheme before the token, and the app adds that itself.
-  const access = accessTokenIn(source)?.replace(settings.tokenPlacement ? '' : /^Bearer +/i, '');
-  if (access === undefined || (path && !nested && !mayBeFlat)) throw noToken(settings, fields);
-  // A token is printable ASCII (RFC 6749 §A.12). Any other character could break out of a header.
-  if (!/^[\x20-\x7e]+$/.test(access)) throw invalidResponse(settings.name, 'the access token is not ASCII');
-
+  const source = nested ? inner : path && !mayBeFlat ? {} : fields;
   const obtainedAt = client.clock.now();
-  const lifetime = lifetimeOf(source, access, obtainedAt);
-  const tokens = {
-    access,
-    type: tokenTypeOf(client, source, nested),
+  const normalized = normalize(client, source, nested);
+  const judged = await oauth
+    .processGenericTokenEndpointResponse(...parties(client), Response.json(normalized))
+    .catch((error: unknown) => {
+      // The library's error is dropped, since its cause holds the tokens.
+      const isType = error instanceof oauth.UnsupportedOperationError;
+      throw isType ? wrongType(settings, normalized.token_type, fields) : noToken(settings, fields);
+    });
+  if (judged.token_type === 'dpop' && !client.dpopKey) throw wrongType(settings, 'dpop', fields);
+  // A token is printable ASCII (RFC 6749 §A.12). Any other character could break out of a header.
+  if (!/^[\x20-\x7e]+$/.test(judged.access_token))
+    throw invalidResponse(settings.name, 'the access token is not ASCII');
+
+  const tokens: Tokens = {
+    access: judged.access_token,
+    type: judged.token_type === 'dpop' ? 'dpop' : 'bearer',
     obtainedAt,
-    expiresAt: lifetime && Math.round(obtainedAt + lifetime * 1000),
-    refresh: asText(source.refresh_token ?? source.refreshToken),
+    expiresAt: judged.expires_in && Math.round(obtainedAt + judged.expires_in * 1000),
+    refresh: judged.refresh_token,
     idToken: asText(source.id_token ?? source.idToken ?? fields.id_token),
   };
   // The granted scopes go to the window.
-  const scope = asScope(source.scope ?? source.scopes);
-  return { tokens, scope: scope && redact(scope, secretsOf(tokens)), fields };
+  return { tokens, scope: judged.scope && redact(judged.scope, secretsOf(tokens)), fields };
 }

@@ -55,7 +55,11 @@ export const implicit: BrowserGrant = {
     response_type: expectsIdToken(client, request) ? 'id_token token' : 'token',
   }),
   async obtainTokens(client, _request, { fields }) {
-    const response = readTokenResponse(client, { ...fields, refresh_token: undefined }, { mayBeFlat: true });
+    const response = await readTokenResponse(
+      client,
+      { ...fields, refresh_token: undefined },
+      { mayBeFlat: true },
+    );
     await validateAccessToken(client, response.tokens);
     return response;
   },
@@ -74,7 +78,7 @@ export const implicitIdToken: BrowserGrant = {
       token_type: 'bearer',
       refresh_token: undefined,
     };
-    const response = readTokenResponse(client, given, { mayBeFlat: true });
+    const response = await readTokenResponse(client, given, { mayBeFlat: true });
     response.tokens.expiresAt = Number(jwtPayload(fields.id_token)?.exp) * 1000;
     return response;
   },
