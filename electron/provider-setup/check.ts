@@ -55,7 +55,8 @@ function* endpointFindings(settings: ProviderSettings, server: Server): Generato
   const pushes = usesBrowser(settings) && (settings.par || server.requiresPar);
   if (pushes && !server.endpoints.pushedAuthorization) missing.push('pushedAuthorization');
   for (const name of missing) {
-    yield error(`The server names no ${name} endpoint. Set "endpoints.${name}", or sign in another way.`);
+    const kind = name === 'validation' ? 'validation or introspection' : name;
+    yield error(`The server names no ${kind} endpoint. Set "endpoints.${name}", or sign in another way.`);
   }
 }
 

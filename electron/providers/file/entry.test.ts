@@ -7,13 +7,13 @@ import { settingsOf } from '../../provider-setup/window-entry.ts';
 
 const acme = { id: 'acme', issuer: 'https://id.acme.example', clientId: 'desktop' };
 const plain = { authorization: 'https://p.example/authorize', token: 'https://p.example/token' };
-const faultsOf = async (change) => resolveEntry({ ...acme, ...change }).faults?.map(({ message }) => message);
+const faultsOf = (change) => resolveEntry({ ...acme, ...change }).faults?.map(({ message }) => message);
 const orders = 'https://orders.example';
 const ordersWith = (token) => ({ apis: [{ url: orders, token }] });
 const relay = { redirect: 'https://acme.example/callback', redirectRelay: true };
 const preset = (name: string, more = {}) => ({ preset: name, issuer: undefined, ...more });
 
-test('a bare issuer gets the defaults', async () => {
+test('a bare issuer gets the defaults', () => {
   expect(settingsOf(acme)).toStrictEqual({
     ...acme,
     name: 'acme',
@@ -115,7 +115,7 @@ test.each([
     { endpoints: { token: plain.token, profile: expect.any(String) } },
   ],
   [preset('google', { name: '{id}', params: { hd: '{id}' } }), { name: '{id}', params: { hd: '{id}' } }],
-])('reads %j', async (change, expected) => {
+])('reads %j', (change, expected) => {
   expect(settingsOf({ ...acme, ...change })).toMatchObject(expected);
 });
 
@@ -209,7 +209,7 @@ test.each([
     preset('shopify', { shop }),
     '"shop" must be',
   ]),
-])('refuses %j with one fault', async (change, words) => {
+])('refuses %j with one fault', (change, words) => {
   expect(faultsOf(change)).toEqual([expect.stringContaining(words)]);
 });
 
@@ -225,7 +225,7 @@ describe('whatever an entry holds', () => {
   test('it gives settings or a fault, and never throws', async () => {
     const start = fc.constantFrom(acme, ...presets().map(({ id }) => ({ id, preset: id, clientId: 'c' })));
     await fc.assert(
-      fc.asyncProperty(start, fc.dictionary(keys, value, { maxKeys: 2 }), async (base, change) => {
+      fc.property(start, fc.dictionary(keys, value, { maxKeys: 2 }), (base, change) => {
         const { settings, faults } = resolveEntry({ ...base, ...change });
         expect(settings?.id ?? faults?.[0]?.message).toEqual(expect.any(String));
       }),
@@ -249,7 +249,7 @@ describe('whatever an entry holds', () => {
       '\n',
     );
     await fc.assert(
-      fc.asyncProperty(fc.string({ unit: pieces, maxLength: 4 }), async (shop) => {
+      fc.property(fc.string({ unit: pieces, maxLength: 4 }), (shop) => {
         const { settings } = resolveEntry({ id: 's', preset: 'shopify', clientId: 'c', shop });
         if (settings) expect(settings.endpoints.token).toMatch(/^https:\/\/a+\.myshopify\.com\/admin\//);
       }),
