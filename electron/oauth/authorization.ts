@@ -1,13 +1,12 @@
 import { randomInt } from 'node:crypto';
 import * as oauth from 'oauth4webapi';
-import { FoyerError } from '../../shared/errors.ts';
 import { checkAddress, isLocal } from '../providers/address.ts';
-import type { Endpoints } from '../providers/settings.ts';
 import type { Client, ClientConfiguration } from './client.ts';
 import { callEndpoint } from './endpoint.ts';
 import { asText } from './json.ts';
 import { invalidResponse } from './errors.ts';
 import { apiScopes, joinScopes, refreshedApiTokens } from './scopes.ts';
+import { requireEndpoint } from './steps.ts';
 
 /** The options of one sign-in. The vault stores them under these field names. */
 export interface AuthorizationOptions {
@@ -100,12 +99,12 @@ export function consentParameters(
   return parameters;
 }
 
-/** Builds an authorization request's parameters. `own` holds those of its grant, such as `response_type`. */
-export function requestParameters(
-  client: Client,
-  request: AuthorizationRequest,
-  own: Record<string, string>,
-): URLSearchParams {
+export interface ResponseType {
+  /** Gives a grant's own part of the authorization request, such as `response_type`. */
+  parameters(client: Client, request: AuthorizationRequest): Promise<Record<string, string>>;
+}
+
+export async function requestParameters(client: Client, request: AuthorizationRequest, grant: ResponseType) {
   const { settings } = client;
   const parameters = consentParameters(client, request);
   parameters.set('client_id', settings.clientId);
@@ -113,7 +112,8 @@ export function requestParameters(
   parameters.set('state', request.state);
   if (request.scopes.includes('openid')) parameters.set('nonce', request.nonce);
   if (settings.responseMode) parameters.set('response_mode', settings.responseMode);
-  for (const [name, value] of Object.entries(own)) parameters.set(name, value);
+  for (const [name, value] of Object.entries(await grant.parameters(client, request)))
+    parameters.set(name, value);
   return parameters;
 }
 
@@ -122,21 +122,9 @@ export function expectsIdToken({ server }: ClientConfiguration, { scopes }: Auth
   return scopes.includes('openid') && server.issuer !== undefined && server.endpoints.jwks !== undefined;
 }
 
-export function requireEndpoint({ settings, server }: ClientConfiguration, name: keyof Endpoints): string {
-  const address = server.endpoints[name];
-  if (address !== undefined) return address;
-  throw new FoyerError(
-    'provider_error',
-    `${settings.name} names no ${name} endpoint, and this sign-in needs one. Set endpoints.${name} for "${settings.id}", or choose another kind of sign-in.`,
-  );
-}
-
 async function pushRequest(client: Client, parameters: URLSearchParams): Promise<URLSearchParams> {
-  requireEndpoint(client, 'pushedAuthorization');
-  const fields = await callEndpoint(
-    client,
-    (start, options) => oauth.pushedAuthorizationRequest(...start, parameters, options),
-    { proof: true },
+  const fields = await callEndpoint(client, 'push', (start, options) =>
+    oauth.pushedAuthorizationRequest(...start, parameters, options),
   );
   const requestUri = asText(fields.request_uri);
   if (!requestUri)

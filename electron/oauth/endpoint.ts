@@ -13,11 +13,11 @@ import {
   findErrorResponse,
   quote,
   toOAuthError,
-  type Step,
 } from './error-response.ts';
 import { invalidResponse, isOAuthError, OAuthError, sanitizeProviderText, traceText } from './errors.ts';
-import { isServerFault, unavailable, wrongEndpoint, type EndpointName } from './http-status.ts';
+import { isServerFault, unavailable, wrongEndpoint } from './http-status.ts';
 import { isObject, parseExactly, type Fields } from './json.ts';
+import { requireEndpoint, steps, type Step } from './steps.ts';
 import { apiHeaders, noteNonce, presentToken } from './token-use.ts';
 
 // Node loads its fetch classes on first use, which would otherwise be in the middle of the code exchange.
@@ -77,45 +77,16 @@ function fieldsOf({ text }: ProtocolResponse): Fields {
   return /^\w+=.*$/.test(text.trim()) ? Object.fromEntries(new URLSearchParams(text.trim())) : {};
 }
 
-/** Says what a request is for, which decides what a refusal means and what the trace calls it. */
-interface Purpose {
-  endpoint: EndpointName;
-  step: Step;
-  traceStep: string;
-  /** The endpoint has worked with these settings before. */
-  proven: boolean;
-}
-
-function purposeOf({ server }: ClientConfiguration, url: string, body: URLSearchParams): Purpose {
-  const token = (step: Step, traceStep: string, proven: boolean): Purpose => ({
-    endpoint: 'token',
-    step,
-    traceStep,
-    proven,
-  });
-  const grantType = body.get('grant_type');
-  if (grantType === 'authorization_code') return token('code', 'token', false);
-  if (grantType === 'client_credentials') return token('other', 'token', false);
-  if (grantType === 'refresh_token') return token('refresh', 'refresh', true);
-  if (body.has('device_code')) return token('poll', 'token', false);
-  if (grantType) return token('other', 'exchange', false);
-  if (body.has('response_type')) {
-    return { endpoint: 'pushedAuthorization', step: 'other', traceStep: 'pushed request', proven: false };
-  }
-  if (!body.has('token')) return { endpoint: 'device', step: 'device', traceStep: 'device', proven: false };
-  const endpoint = url === server.endpoints.introspection ? 'introspection' : 'revocation';
-  return { endpoint, step: 'other', traceStep: endpoint, proven: endpoint === 'revocation' };
-}
-
 function readResponse(
   client: Client,
   response: ProtocolResponse,
-  purpose: Purpose,
+  step: Step,
+  proven: boolean,
   secrets: string[],
 ): Fields {
   const { settings } = client;
   const { status } = response;
-  const { endpoint, step, proven } = purpose;
+  const { endpoint } = steps[step];
   const fields = fieldsOf(response);
   const found = findErrorResponse(fields);
   const refusal =
@@ -151,27 +122,24 @@ function readResponse(
   );
 }
 
-interface Reading<T> {
-  /** The request carries a DPoP proof, if the client has a key. */
-  proof?: boolean;
-  /** The endpoint has just answered the same request properly. */
-  proven?: boolean;
-  read: (fields: Fields, step: Step) => T | Promise<T>;
-}
+/** Builds a request with oauth4webapi. */
+export type BuildRequest = (
+  start: [oauth.AuthorizationServer, oauth.Client, oauth.ClientAuth],
+  options: oauth.HttpRequestOptions<'POST', URLSearchParams>,
+) => Promise<Response>;
 
-async function post<T>(
+async function post(
   client: Client,
+  step: Step,
   url: URL,
   init: { headers: Record<string, string>; body: URLSearchParams },
-  { proof, proven, read }: Reading<T>,
-): Promise<T> {
-  const purpose = { ...purposeOf(client, url.href, init.body), ...(proven && { proven }) };
-  const trace: TraceLabel = { providerId: client.settings.id, step: purpose.traceStep };
+  trace: TraceLabel,
+): Promise<ProtocolResponse> {
   const { settings, dpopKey, nonces } = client;
   const headers = { ...init.headers };
   const asJson = settings.tokenRequestFormat === 'json' && init.body.has('grant_type');
   if (asJson) headers['content-type'] = 'application/json';
-  if (proof && dpopKey) {
+  if (dpopKey && (step === 'push' || steps[step].endpoint === 'token')) {
     const nonce = nonces.get(`server ${url.origin}`);
     headers.dpop = await dpopProof(dpopKey, { method: 'POST', url, now: client.clock.now(), nonce });
   }
@@ -185,50 +153,61 @@ async function post<T>(
     trace,
     // The network repeats a request byte for byte, and a server refuses a proof or assertion that it has seen.
     // A code that has arrived once is spent anyway, so its proof does not matter.
-    repeatable: !init.body.has('client_assertion') && (!headers.dpop || purpose.step === 'code'),
+    repeatable: !init.body.has('client_assertion') && (!headers.dpop || step === 'code'),
   });
   const nonce = response.headers['dpop-nonce'];
   if (nonce) nonces.set(`server ${url.origin}`, nonce);
-  const secrets = [client.secret ?? '', ...secretParameters.flatMap((name) => init.body.getAll(name))];
-  try {
-    return await read(
-      readResponse(client, response, purpose, [...secrets, headers.authorization?.slice(6) ?? '']),
-      purpose.step,
-    );
-  } catch (error) {
-    if (!isOAuthError(error, 'authorization_pending', 'use_dpop_nonce')) trace.failed = traceText(error);
-    throw error;
-  }
+  return response;
 }
 
-export type RequestOptions = oauth.HttpRequestOptions<'POST', URLSearchParams>;
-
 /**
- * Sends a request that oauth4webapi builds, and reads the fields of a successful response. An error
- * response becomes a `FoyerError`, whatever its status and content type.
+ * Sends a request that oauth4webapi builds, and reads a successful response. An error response becomes a
+ * `FoyerError`, whatever its status and content type. With `proven`, the same request has just been answered.
  */
-export async function sendRequest<T>(
+export async function callEndpoint<T = Fields>(
   client: Client,
-  request: (
-    start: [oauth.AuthorizationServer, oauth.Client, oauth.ClientAuth],
-    options: RequestOptions,
-  ) => Promise<Response>,
-  reading: Reading<T>,
+  step: Step,
+  request: BuildRequest,
+  {
+    proven = steps[step].proven ?? false,
+    read = async (fields) => fields as T,
+  }: { proven?: boolean; read?: (fields: Fields) => Promise<T> } = {},
 ): Promise<T> {
-  const authentication = await clientAuthentication(client);
+  const { endpoint, trace: traceStep = endpoint } = steps[step];
+  requireEndpoint(client, endpoint);
+  const authenticate = await clientAuthentication(client);
   const [server, identity] = parties(client);
   let result!: T;
   const send = () =>
     request([server, identity, () => undefined], {
       // Every endpoint has passed checkAddress, which allows plain http on loopback alone.
       [oauth.allowInsecureRequests]: true,
-      [oauth.customFetch]: async (url, init) => {
+      [oauth.customFetch]: async (url, { headers: given, body }) => {
         // The client authenticates here because an assertion's audience may be the endpoint's URL.
         const audience = client.settings.assertionAudience === 'endpoint' ? url : server.issuer;
-        const headers = new Headers(init.headers);
-        const { body } = init;
-        await authentication({ ...server, issuer: audience }, identity, body, headers);
-        result = await post(client, new URL(url), { headers: Object.fromEntries(headers), body }, reading);
+        const headers = new Headers(given);
+        await authenticate({ ...server, issuer: audience }, identity, body, headers);
+        const trace: TraceLabel = { providerId: client.settings.id, step: traceStep };
+        const response = await post(
+          client,
+          step,
+          new URL(url),
+          { headers: Object.fromEntries(headers), body },
+          trace,
+        );
+        const basic = headers.get('authorization')?.slice(6) ?? '';
+        const secrets = [
+          client.secret ?? '',
+          basic,
+          ...secretParameters.flatMap((name) => body.getAll(name)),
+        ];
+        try {
+          result = await read(readResponse(client, response, step, proven, secrets));
+        } catch (error) {
+          if (!isOAuthError(error, 'authorization_pending', 'use_dpop_nonce'))
+            trace.failed = traceText(error);
+          throw error;
+        }
         return new Response();
       },
     });
@@ -239,15 +218,6 @@ export async function sendRequest<T>(
     }),
   );
   return result;
-}
-
-/** Sends a request whose response needs no reading beyond its fields. */
-export function callEndpoint(
-  client: Client,
-  request: Parameters<typeof sendRequest>[1],
-  { proof = false } = {},
-): Promise<Fields> {
-  return sendRequest(client, request, { proof, read: (fields) => fields });
 }
 
 /** Runs a step of oauth4webapi, and drops its errors' causes, which hold whole responses with tokens. */

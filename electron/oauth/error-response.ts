@@ -1,12 +1,11 @@
 // A message about an error response has three parts: what the provider said, the likely cause, and the advice.
 import type { ErrorCode } from '../../shared/errors.ts';
+import { traitsOf } from '../../shared/grants.ts';
 import type { ProviderSettings } from '../providers/settings.ts';
 import { errorCodes } from '../trace.ts';
 import { OAuthError, sanitizeProviderText } from './errors.ts';
 import { asText, isObject, type Fields } from './json.ts';
-
-/** The request that was refused. One error code has different causes at different steps. */
-export type Step = 'callback' | 'code' | 'device' | 'poll' | 'refresh' | 'profile' | 'other';
+import type { Step } from './steps.ts';
 
 export interface ErrorResponse {
   error: string;
@@ -82,12 +81,12 @@ export function clientAdvice({ id, clientAuth }: ProviderSettings): string {
   return `The client ID or its credential may be wrong or expired. Check "clientId" for "${id}", the ${credential}, and that the client is registered for ${clientAuth} ("clientAuth").`;
 }
 
-function grantName({ grant }: ProviderSettings, step: Step): string {
-  if (step === 'refresh') return 'refresh token';
-  if (step === 'device' || step === 'poll') return 'device';
-  if (grant === 'code') return 'authorization code';
-  return grant === 'client_credentials' ? 'client credentials' : 'implicit';
-}
+const grantNames: Partial<Record<Step, string>> = {
+  refresh: 'refresh token',
+  device: 'device',
+  poll: 'device',
+  service: 'client credentials',
+};
 
 /** `invalid_request` and unknown errors stand for anything, so the description decides. */
 export function adviceByDescription(
@@ -121,60 +120,35 @@ export function adviceByDescription(
 
 function adviceFor(settings: ProviderSettings, step: Step, reason: string): string | undefined {
   const { id } = settings;
-  const allowGrant = `Allow the ${grantName(settings, step)} grant for the client at the provider`;
-  switch (reason) {
-    case 'invalid_client':
-      return clientAdvice(settings);
-    case 'access_denied':
-      return `The client was refused, and the person had no part in it. ${clientAdvice(settings)}`;
-    case 'unauthorized_client':
-      return `The client may not sign in this way. ${allowGrant}, and check "clientId" for "${id}" and the secret if there is one.`;
-    case 'unsupported_grant_type':
-      return `The grant is turned off, or the request was not understood. ${allowGrant}, or change "grant" or "tokenRequestFormat" for "${id}".`;
-    case 'unsupported_response_type':
-      return `The client is registered for another flow. ${allowGrant}, or change "grant" for "${id}".`;
-    case 'unsupported_response_mode':
-      return `Remove "responseMode" for "${id}", or set one that the provider takes.`;
-    case 'invalid_scope':
-    case 'insufficient_scope':
-      return `A scope is unknown, missing or not allowed for this client. Correct "scopes" for "${id}", or allow them for the client at the provider.`;
-    case 'invalid_target':
-      return `The provider does not know the API, or the client may not use it. Correct "resource" or the tokens under "apis" for "${id}".`;
-    case 'invalid_redirect_uri':
-      return `The redirect URI is not the registered one. Register it at the provider exactly as the app shows it, or change "redirect" for "${id}".`;
-    case 'invalid_grant':
-      if (step !== 'code') return 'The grant has expired or was withdrawn. Sign in again.';
-      return `The code has expired, was used, or belongs to another client or server. Sign in again; if it repeats, check the redirect URI, "clientId" and endpoints.token for "${id}".`;
-    case 'expired_token':
-    case 'invalid_token':
-      return 'It has expired or was withdrawn. Start the sign-in again.';
-    case 'login_required':
-    case 'interaction_required':
-    case 'account_selection_required':
-      return `The provider has to show a page first. Sign in again, and remove "prompt": "none" for "${id}" if it is set.`;
-    case 'consent_required':
-      return "The scopes need consent, perhaps an administrator's. Sign in again, or have the client approved at the provider.";
-    case 'unmet_authentication_requirements':
-      return `The login was not of the strength that was asked for. Set up that method at the provider, or change "acrValues" for "${id}".`;
-    case 'invalid_request_uri':
-      return `The pushed request has expired or was used. Sign in again; if it repeats, turn "par" off for "${id}".`;
-    case 'request_uri_not_supported':
-      return `The provider takes no pushed requests. Turn "par" off for "${id}".`;
-    case 'invalid_request_object':
-    case 'request_not_supported':
-    case 'registration_not_supported':
-      return `The app sends no request object or registration of its own. Remove any from "params" for "${id}", and do not require signed requests for the client at the provider.`;
-    case 'invalid_dpop_proof':
-    case 'use_dpop_nonce':
-      return `The client and the app disagree on DPoP. Set "dpop" for "${id}" as the client is registered, and check this computer's clock.`;
-    case 'unsupported_token_type':
-      return 'The provider cannot do this with that kind of token.';
-    case 'server_error':
-    case 'temporarily_unavailable':
-      return "The fault is at the provider. Try again in a moment; if it repeats, its administrator's log has the cause.";
-    default:
-      return undefined;
-  }
+  const allowGrant = `Allow the ${grantNames[step] ?? (traitsOf(settings).isImplicit ? 'implicit' : 'authorization code')} grant for the client at the provider`;
+  const advice = {
+    invalid_client: clientAdvice(settings),
+    access_denied: `The client was refused, and the person had no part in it. ${clientAdvice(settings)}`,
+    unauthorized_client: `The client may not sign in this way. ${allowGrant}, and check "clientId" for "${id}" and the secret if there is one.`,
+    unsupported_grant_type: `The grant is turned off, or the request was not understood. ${allowGrant}, or change "grant" or "tokenRequestFormat" for "${id}".`,
+    unsupported_response_type: `The client is registered for another flow. ${allowGrant}, or change "grant" for "${id}".`,
+    unsupported_response_mode: `Remove "responseMode" for "${id}", or set one that the provider takes.`,
+    'invalid_scope insufficient_scope': `A scope is unknown, missing or not allowed for this client. Correct "scopes" for "${id}", or allow them for the client at the provider.`,
+    invalid_target: `The provider does not know the API, or the client may not use it. Correct "resource" or the tokens under "apis" for "${id}".`,
+    invalid_redirect_uri: `The redirect URI is not the registered one. Register it at the provider exactly as the app shows it, or change "redirect" for "${id}".`,
+    invalid_grant:
+      step !== 'code'
+        ? 'The grant has expired or was withdrawn. Sign in again.'
+        : `The code has expired, was used, or belongs to another client or server. Sign in again; if it repeats, check the redirect URI, "clientId" and endpoints.token for "${id}".`,
+    'expired_token invalid_token': 'It has expired or was withdrawn. Start the sign-in again.',
+    'login_required interaction_required account_selection_required': `The provider has to show a page first. Sign in again, and remove "prompt": "none" for "${id}" if it is set.`,
+    consent_required:
+      "The scopes need consent, perhaps an administrator's. Sign in again, or have the client approved at the provider.",
+    unmet_authentication_requirements: `The login was not of the strength that was asked for. Set up that method at the provider, or change "acrValues" for "${id}".`,
+    invalid_request_uri: `The pushed request has expired or was used. Sign in again; if it repeats, turn "par" off for "${id}".`,
+    request_uri_not_supported: `The provider takes no pushed requests. Turn "par" off for "${id}".`,
+    'invalid_request_object request_not_supported registration_not_supported': `The app sends no request object or registration of its own. Remove any from "params" for "${id}", and do not require signed requests for the client at the provider.`,
+    'invalid_dpop_proof use_dpop_nonce': `The client and the app disagree on DPoP. Set "dpop" for "${id}" as the client is registered, and check this computer's clock.`,
+    unsupported_token_type: 'The provider cannot do this with that kind of token.',
+    'server_error temporarily_unavailable':
+      "The fault is at the provider. Try again in a moment; if it repeats, its administrator's log has the cause.",
+  };
+  return Object.entries(advice).find(([codes]) => codes.split(' ').includes(reason))?.[1];
 }
 
 /** Some providers answer `access_denied` to a wrong set-up too, and only the description tells. */
@@ -242,7 +216,7 @@ export function toOAuthError(
   const advice =
     adviceFor(settings, step, reason) ??
     adviceByDescription(settings, step, description) ??
-    (status === 401 && step !== 'profile' ? clientAdvice(settings) : undefined) ??
+    (status === 401 ? clientAdvice(settings) : undefined) ??
     `A parameter may be missing or not allowed. Compare "scopes", "params" and "tokenParams" for "${id}" with the provider's documents.`;
   const code = reason === 'expired_token' && step === 'poll' ? 'timeout' : 'provider_error';
   const steps = [advice, scopeHint(settings, step, reason), hint].filter(Boolean).join(' ');

@@ -1,18 +1,14 @@
 // Each grant is one request to the token endpoint. It keeps nothing, and stores nothing.
 import * as oauth from 'oauth4webapi';
 import type { ApiToken } from '../providers/settings.ts';
-import {
-  requireEndpoint,
-  resourceParameters,
-  type AuthorizationRequest,
-  type AuthorizationOptions,
-} from './authorization.ts';
+import { resourceParameters, type AuthorizationRequest, type AuthorizationOptions } from './authorization.ts';
 import type { CheckedCallback } from './callback.ts';
 import type { Client, TokenResponse } from './client.ts';
-import { sendRequest } from './endpoint.ts';
+import { callEndpoint, type BuildRequest } from './endpoint.ts';
 import { invalidResponse, OAuthError } from './errors.ts';
 import { hasSameSubject } from './id-token.ts';
 import { apiScopes, joinScopes } from './scopes.ts';
+import type { Step } from './steps.ts';
 import { readTokenResponse } from './token-response.ts';
 
 /** What a token is asked for: its scopes, and its API by RFC 8707 or by RFC 8693. */
@@ -21,14 +17,13 @@ type Target = Pick<ApiToken, 'scopes' | 'resource' | 'audience'>;
 /** With a `subject`, an ID token in the response must be that person's (OpenID Connect Core §12.2). */
 export async function requestTokens(
   client: Client,
-  request: Parameters<typeof sendRequest>[1],
-  { proven = false, subject }: { proven?: boolean; subject?: string } = {},
+  step: Step,
+  request: BuildRequest,
+  { proven, subject }: { proven?: boolean; subject?: string } = {},
 ): Promise<TokenResponse> {
-  requireEndpoint(client, 'token');
-  return sendRequest(client, request, {
-    proof: true,
+  return callEndpoint(client, step, request, {
     proven,
-    async read(fields, step) {
+    async read(fields) {
       // A provider may nest the person's tokens beside others at sign-in, and renew them alone.
       const response = await readTokenResponse(client, fields, {
         mayBeFlat: step !== 'code' && step !== 'poll',
@@ -43,6 +38,7 @@ export async function requestTokens(
 
 function requestGrant(
   client: Client,
+  step: Step,
   grantType: string,
   fields: Record<string, string | undefined>,
   { scopes = [], resource = [], audience }: Target,
@@ -54,6 +50,7 @@ function requestGrant(
     if (value) parameters.set(name, value);
   return requestTokens(
     client,
+    step,
     (start, options) => oauth.genericTokenEndpointRequest(...start, grantType, parameters, options),
     { subject },
   );
@@ -93,7 +90,7 @@ export async function authorizationCodeGrant(
     ...Object.entries(client.settings.tokenParams ?? {}),
     ...ownTokenParameters(client, request),
   ];
-  return requestTokens(client, (start, options) =>
+  return requestTokens(client, 'code', (start, options) =>
     oauth.authorizationCodeGrantRequest(...start, validated, redirectUri, verifier, {
       ...options,
       additionalParameters,
@@ -104,7 +101,7 @@ export async function authorizationCodeGrant(
 /** RFC 6749 §4.4. */
 export function clientCredentialsGrant(client: Client, target: Target): Promise<TokenResponse> {
   const { params = {}, resource } = client.settings;
-  return requestGrant(client, 'client_credentials', params, { resource, ...target });
+  return requestGrant(client, 'service', 'client_credentials', params, { resource, ...target });
 }
 
 /** RFC 6749 §6. `subject` and `redirectUri` are those of the sign-in. */
@@ -118,7 +115,7 @@ export function refreshTokenGrant(
     refresh_token: refreshToken,
     redirect_uri: refreshWithRedirectUri ? redirectUri : undefined,
   };
-  return requestGrant(client, 'refresh_token', fields, { resource, ...target }, subject);
+  return requestGrant(client, 'refresh', 'refresh_token', fields, { resource, ...target }, subject);
 }
 
 /** RFC 8693 §2.1. */
@@ -132,10 +129,16 @@ export function tokenExchangeGrant(
     subject_token_type: `urn:ietf:params:oauth:token-type:${subject.type}`,
     requested_token_type: 'urn:ietf:params:oauth:token-type:access_token',
   };
-  return requestGrant(client, 'urn:ietf:params:oauth:grant-type:token-exchange', fields, target);
+  return requestGrant(client, 'exchange', 'urn:ietf:params:oauth:grant-type:token-exchange', fields, target);
 }
 
 /** RFC 7523 §2.1. */
 export function jwtBearerGrant(client: Client, assertion: string, target: Target): Promise<TokenResponse> {
-  return requestGrant(client, 'urn:ietf:params:oauth:grant-type:jwt-bearer', { assertion }, target);
+  return requestGrant(
+    client,
+    'exchange',
+    'urn:ietf:params:oauth:grant-type:jwt-bearer',
+    { assertion },
+    target,
+  );
 }

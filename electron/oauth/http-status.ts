@@ -5,8 +5,6 @@ import type { Endpoints } from '../providers/settings.ts';
 import type { ClientConfiguration } from './client.ts';
 import { OAuthError, sanitizeProviderText } from './errors.ts';
 
-export type EndpointName = keyof Endpoints;
-
 export const isRedirect = (status: number): boolean => status >= 300 && status < 400;
 const isPage = ({ text }: ProtocolResponse): boolean => text.trimStart().startsWith('<');
 
@@ -52,7 +50,7 @@ function wrongEndpointSign(response: ProtocolResponse, secrets: readonly string[
  */
 export function wrongEndpoint(
   configuration: ClientConfiguration,
-  endpoint: EndpointName,
+  endpoint: keyof Endpoints,
   response: ProtocolResponse,
   { proven, secrets = [] }: { proven: boolean; secrets?: readonly string[] },
 ): FoyerError | undefined {

@@ -39,7 +39,7 @@ async function revokeNonStandard(
 /** Sends one revocation request (RFC 7009). */
 async function revokeToken(client: Client, token: string, hint: string): Promise<boolean> {
   try {
-    await callEndpoint(client, (start, options) =>
+    await callEndpoint(client, 'revocation', (start, options) =>
       oauth.revocationRequest(...start, token, {
         ...options,
         additionalParameters: { token_type_hint: hint },

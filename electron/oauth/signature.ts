@@ -2,12 +2,12 @@ import * as jose from 'jose';
 import { getDocument } from '../providers/discovery.ts';
 import { protocolRequest } from '../providers/request.ts';
 import { traced } from '../trace.ts';
-import { requireEndpoint } from './authorization.ts';
 import type { Client } from './client.ts';
 import { invalidResponse } from './errors.ts';
 import { isRedirect, isServerFault, unavailable } from './http-status.ts';
 import { isObject, jwtPayload, type Fields } from './json.ts';
 import { withRetries } from './retry.ts';
+import { requireEndpoint } from './steps.ts';
 
 export type SigningKeys = (jose.JWK & { issuer?: string })[];
 

@@ -81,7 +81,7 @@ async function redeemMadeUpCode(client: Client, scheme: string): Promise<Protoco
           },
         ];
   const { response } = await observe(client, (observed) =>
-    callEndpoint(observed, (start, options) =>
+    callEndpoint(observed, 'device_code' in parameters ? 'poll' : 'code', (start, options) =>
       oauth.genericTokenEndpointRequest(...start, grantType, parameters, options),
     ),
   );
@@ -174,10 +174,9 @@ export async function probeAuthorizationEndpoint(client: Client, scheme: string)
     uri,
   );
   const grant = grants[client.settings.grant];
-  const own = grant.route === 'browser' ? await grant.parameters(client, request) : {};
-  const { value, response: pushed } = await observe(client, (observed) =>
-    authorizationUrl(observed, requestParameters(client, request, own)),
-  );
+  if (grant.route !== 'browser') return { outcome: 'unclear', said: 'no sign-in page' };
+  const sent = await requestParameters(client, request, grant);
+  const { value, response: pushed } = await observe(client, (observed) => authorizationUrl(observed, sent));
   if (!value) return judgeErrorResponse(client, pushed as ProtocolResponse);
   let url = value;
   for (let hops = 0; ; hops++) {

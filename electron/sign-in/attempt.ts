@@ -7,15 +7,14 @@ import {
   authorizationRequest,
   authorizationUrl,
   requestParameters,
-  requireEndpoint,
   type AuthorizationOptions,
-  type GrantRequest,
 } from '../oauth/authorization.ts';
 import { checkCallback } from '../oauth/callback.ts';
-import type { Client, TokenResponse } from '../oauth/client.ts';
+import type { Client } from '../oauth/client.ts';
 import { isOAuthError, needsInteraction } from '../oauth/errors.ts';
 import { prefetchKeys, type Granted } from '../oauth/id-token.ts';
 import { withRetries } from '../oauth/retry.ts';
+import { requireEndpoint } from '../oauth/steps.ts';
 import type { CallbackPage, Clock, Listener, Send, Vault } from '../ports.ts';
 import type { ProviderSettings } from '../providers/settings.ts';
 import type { Trace } from '../trace.ts';
@@ -31,7 +30,7 @@ import { authorizationOptionsFor } from './authorization-options.ts';
 import type { Clients } from './clients.ts';
 import { completeSignIn } from './complete.ts';
 import { deviceCode, offersDeviceFlow } from './grants/device-code.ts';
-import type { BrowserGrant, Grant } from './grants/grant.ts';
+import type { Grant } from './grants/grant.ts';
 import { grants } from './grants/index.ts';
 import type { Reporter } from './reporter.ts';
 import { isLoopbackRedirect, type ReturnRoutes } from './return-routes.ts';
@@ -92,7 +91,7 @@ export class Attempt {
       const request = { ...options, startedAt: client.clock.now() };
       const response = await grant.obtainTokens(client, request);
       this.state.enter({ name: 'finishing' });
-      return this.#complete(client, grant, request, response);
+      return this.#complete(grant, { client, request, response });
     }
     this.#prefetchKeys(client, options);
     if (grant.route === 'device' || input.device) {
@@ -103,7 +102,7 @@ export class Attempt {
     await routes.refuseMixUp(client);
     const redirectUri = await this.#openRoute(settings);
     reporter.started(settings.id, isLoopbackRedirect(redirectUri) ? 'loopback' : 'scheme');
-    await this.#useBrowser(client, grant, options, redirectUri);
+    await this.#useBrowser(client, { grant, request: authorizationRequest(client, options, redirectUri) });
   }
 
   /** Takes up an attempt that was under way when the app ended. */
@@ -113,7 +112,7 @@ export class Attempt {
     if (response) {
       this.state.enter({ name: 'finishing' });
       const switched = grant.route === 'browser' && request.redirectUri === undefined;
-      return this.#complete(client, switched ? deviceCode : grant, request, response);
+      return this.#complete(switched ? deviceCode : grant, { client, request, response });
     }
     if (grant.route !== 'browser') throw expired();
     if (callback) return this.#redeem(client, { grant, request }, new URLSearchParams(callback));
@@ -186,11 +185,7 @@ export class Attempt {
     const { client, browser, device } = this.state.waiting();
     if (device) return device.pageWithCode ?? device.page;
     if (!browser) throw notWaiting();
-    const { grant, request } = browser;
-    return authorizationUrl(
-      client,
-      requestParameters(client, request, await grant.parameters(client, request)),
-    );
+    return authorizationUrl(client, await requestParameters(client, browser.request, browser.grant));
   }
 
   #options(client: Client, input: Input<'signIn'>): AuthorizationOptions {
@@ -212,16 +207,10 @@ export class Attempt {
     return this.#listener.redirectUri;
   }
 
-  #useBrowser(
-    client: Client,
-    grant: BrowserGrant,
-    options: AuthorizationOptions,
-    uri: string,
-  ): Promise<void> {
+  #useBrowser(client: Client, { grant, request }: BrowserRequest): Promise<void> {
     const { routes, reporter } = this.#deps;
     return this.state.during(async (inStep) => {
-      const request = authorizationRequest(client, options, uri);
-      const sent = requestParameters(client, request, await inStep(grant.parameters(client, request)));
+      const sent = await inStep(requestParameters(client, request, grant));
       const url = await inStep(authorizationUrl(client, sent));
       await inStep(this.#saved.save(client, { request }));
       this.#trace('authorization', { url: url.href, sent });
@@ -233,13 +222,13 @@ export class Attempt {
     });
   }
 
-  #wait(client: Client, expiresAt: number, ways: Pick<Waiting, 'browser' | 'device'>): void {
-    this.state.enter({ name: 'waiting', client, expiresAt, ...ways });
-    this.state.after(expiresAt - client.clock.now(), () => this.fail(expired()));
+  #wait(step: Omit<Waiting, 'name'>): void {
+    this.state.enter({ name: 'waiting', ...step });
+    this.state.after(step.expiresAt - this.#deps.clock.now(), () => this.fail(expired()));
   }
 
   #awaitCallback(client: Client, browser: BrowserRequest): void {
-    this.#wait(client, browser.request.startedAt + attemptLifetime, { browser });
+    this.#wait({ client, browser, expiresAt: browser.request.startedAt + attemptLifetime });
     const { token } = client.server.endpoints;
     const keepConnected = (url: string) => {
       this.#deps.routes.preconnect(url);
@@ -259,7 +248,7 @@ export class Attempt {
       const progress = { request, callback: parameters.toString() };
       this.state.after(quickFinish, () => void this.#saved.save(client, progress));
       const response = await withRetries(client, () => grant.obtainTokens(client, request, callback));
-      await this.#complete(client, grant, request, response);
+      await this.#complete(grant, { client, request, response });
       return false;
     } catch (error) {
       if (!this.#isSilent(browser) || !needsInteraction(error)) throw error;
@@ -275,31 +264,26 @@ export class Attempt {
   #retryInteractively(client: Client, { grant, request }: BrowserRequest): Promise<void> {
     const options = this.#options(client, { ...this.input, renew: false });
     const prompt = options.prompt === 'none' ? undefined : options.prompt;
-    return this.#useBrowser(client, grant, { ...options, prompt }, request.redirectUri);
+    const again = authorizationRequest(client, { ...options, prompt }, request.redirectUri);
+    return this.#useBrowser(client, { grant, request: again });
   }
 
   #useDevice(client: Client, browser?: BrowserRequest): Promise<void> {
     const request = { ...this.#options(client, this.input), startedAt: client.clock.now() };
     return this.state.during(async (inStep) => {
       const device = await inStep(deviceCode.authorize(client, request));
-      this.#wait(client, device.expiresAt, { browser, device });
+      this.#wait({ client, browser, device, expiresAt: device.expiresAt });
       this.state
         .during(async (whileWaiting, signal) => {
           const response = await whileWaiting(device.poll(signal));
           this.state.enter({ name: 'finishing' });
-          await this.#complete(client, deviceCode, request, response);
+          await this.#complete(deviceCode, { client, request, response });
         })
         .catch(this.fail);
     });
   }
 
-  async #complete(
-    client: Client,
-    grant: Grant,
-    request: GrantRequest,
-    response: TokenResponse,
-  ): Promise<void> {
-    const { accounts, vault, reporter } = this.#deps;
+  async #complete(grant: Grant, { client, request, response }: Granted): Promise<void> {
     // The tokens go to the disk before the first wait for the network. With no wait, one write is enough.
     const saveTokens = async () => {
       if (this.state.step.name === 'finishing') await this.#saved.save(client, { request, response });
@@ -308,21 +292,17 @@ export class Attempt {
     try {
       if (this.#keysPending) await saveTokens();
       const granted = { client: { ...client, send }, request, response, keys: this.#keys };
-      const accountId = await completeSignIn(
-        { store: accounts.store, vault, notices: reporter.notices },
-        granted,
-        {
-          grant,
-          accountId: this.input.accountId,
-          commit: () => {
-            this.state.enter({ name: 'committed' });
-            // The attempt leaves the vault in the write that adds the account, so a crash leaves one of them.
-            this.#release();
-            this.#trace('signed in');
-          },
-          stored: (id) => this.#onResult({ ok: true, value: id }),
+      const accountId = await completeSignIn(this.#deps, granted, {
+        grant,
+        accountId: this.input.accountId,
+        commit: () => {
+          this.state.enter({ name: 'committed' });
+          // The attempt leaves the vault in the write that adds the account, so a crash leaves one of them.
+          this.#release();
+          this.#trace('signed in');
         },
-      );
+        stored: (id) => this.#onResult({ ok: true, value: id }),
+      });
       this.state.end();
       this.#result.resolve({ ok: true, value: accountId });
     } catch (error) {

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { FoyerError, toFailure } from '../../shared/errors.ts';
+import type { Accounts } from '../accounts/accounts.ts';
 import { personFrom, reportIfUnreachable } from '../accounts/profile.ts';
 import { connectionOf, type AccountRecord } from '../accounts/records.ts';
 import type { AccountStore } from '../accounts/store.ts';
-import type { Notices } from '../notices.ts';
 import { identityOf, redactClaims } from '../oauth/claims.ts';
 import { secretsOf } from '../oauth/client.ts';
 import { redact } from '../oauth/errors.ts';
@@ -14,6 +14,7 @@ import { grantedScopes } from '../oauth/scopes.ts';
 import type { Vault } from '../ports.ts';
 import type { Grant } from './grants/grant.ts';
 import { findAccount } from './identity.ts';
+import type { Reporter } from './reporter.ts';
 
 interface Completion {
   grant: Grant;
@@ -74,11 +75,12 @@ function noticeFor(
 
 /** Turns a token response into a stored account, and gives its id. */
 export async function completeSignIn(
-  { store, vault, notices }: { store: AccountStore; vault: Vault; notices: Notices },
+  { accounts, vault, reporter }: { accounts: Accounts; vault: Vault; reporter: Reporter },
   granted: Granted,
   { grant, accountId, commit, stored }: Completion,
 ): Promise<string> {
   const { client } = granted;
+  const { store } = accounts;
   const claims = await grant.identify?.(granted);
   const draft = await draftOf(granted, claims);
   const fetchProfile = () => fetchClaims(client, draft.tokens, claims?.sub);
@@ -97,7 +99,7 @@ export async function completeSignIn(
   const session = store.put({ ...draft, id, identity, person });
   await vault.save();
   const notice = noticeFor(store, session.record, accountId);
-  if (notice) notices.show(...notice);
+  if (notice) reporter.notices.show(...notice);
   stored(id);
   if (!claims) return id;
 
@@ -111,7 +113,7 @@ export async function completeSignIn(
     // Userinfo often refuses a token that is meant for another API, which matters only if no name is known.
     const { code, message } = toFailure(outcome.reason);
     if (code === 'provider_error' && !person.name)
-      notices.show('profile_failed', `You are signed in. ${redact(message, session.secrets())}`);
+      reporter.notices.show('profile_failed', `You are signed in. ${redact(message, session.secrets())}`);
   } else {
     // A profile that cannot be had does not undo the sign-in, but one that fails a check does.
     if (earlier && store.find(id) === session) {

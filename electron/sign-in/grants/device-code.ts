@@ -2,7 +2,7 @@ import * as oauth from 'oauth4webapi';
 import { FoyerError } from '../../../shared/errors.ts';
 import { traitsOf } from '../../../shared/grants.ts';
 import { checkAddress, isLocal } from '../../providers/address.ts';
-import { requireEndpoint, consentParameters, type AuthorizationOptions } from '../../oauth/authorization.ts';
+import { consentParameters, type AuthorizationOptions } from '../../oauth/authorization.ts';
 import type { Client, TokenResponse } from '../../oauth/client.ts';
 import { callEndpoint, checked, parties } from '../../oauth/endpoint.ts';
 import { ownTokenParameters, requestTokens } from '../../oauth/grants.ts';
@@ -29,7 +29,6 @@ export function offersDeviceFlow({ settings, server }: Client): boolean {
 
 async function authorize(client: Client, options: AuthorizationOptions): Promise<DeviceAuthorization> {
   const { settings, clock } = client;
-  requireEndpoint(client, 'device');
   const parameters = consentParameters(client, { ...options, prompt: undefined });
   const pollParameters = ownTokenParameters(client, options);
   if (settings.devicePkce) {
@@ -38,7 +37,7 @@ async function authorize(client: Client, options: AuthorizationOptions): Promise
     parameters.set('code_challenge_method', 'S256');
     pollParameters.push(['code_verifier', verifier]);
   }
-  const fields = await callEndpoint(client, (start, http) =>
+  const fields = await callEndpoint(client, 'device', (start, http) =>
     oauth.deviceAuthorizationRequest(...start, parameters, http),
   );
   const normalized = {
@@ -85,6 +84,7 @@ async function poll(
     try {
       return await requestTokens(
         client,
+        'poll',
         (start, options) =>
           oauth.deviceCodeGrantRequest(...start, code, { ...options, additionalParameters }),
         { proven },

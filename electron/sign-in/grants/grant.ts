@@ -1,4 +1,4 @@
-import type { AuthorizationOptions, AuthorizationRequest, GrantRequest } from '../../oauth/authorization.ts';
+import type { AuthorizationOptions, AuthorizationRequest, ResponseType } from '../../oauth/authorization.ts';
 import type { CheckedCallback } from '../../oauth/callback.ts';
 import type { Client, TokenResponse } from '../../oauth/client.ts';
 import type { Granted, IdClaims } from '../../oauth/id-token.ts';
@@ -8,10 +8,8 @@ export interface Grant {
   identify?: (granted: Granted) => Promise<IdClaims | undefined> | undefined;
 }
 
-export interface BrowserGrant extends Grant {
+export interface BrowserGrant extends Grant, ResponseType {
   route: 'browser';
-  /** Gives the grant's own part of the authorization request, such as `response_type`. */
-  parameters(client: Client, request: AuthorizationRequest): Promise<Record<string, string>>;
   obtainTokens(
     client: Client,
     request: AuthorizationRequest,
@@ -21,7 +19,7 @@ export interface BrowserGrant extends Grant {
 
 export interface ServiceGrant extends Grant {
   route: 'service';
-  obtainTokens(client: Client, request: GrantRequest): Promise<TokenResponse>;
+  obtainTokens(client: Client, options: AuthorizationOptions): Promise<TokenResponse>;
 }
 
 /** The code that the person enters on another device, and the wait for them to do so (RFC 8628 §3.2). */

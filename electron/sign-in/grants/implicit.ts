@@ -27,7 +27,7 @@ async function describeToken(client: Client, tokens: Tokens): Promise<Record<str
     if (status !== 200 || denied || body.error) throw invalid;
     return fields;
   }
-  const fields = await callEndpoint(client, (start, options) =>
+  const fields = await callEndpoint(client, 'introspection', (start, options) =>
     oauth.introspectionRequest(...start, tokens.access, options),
   );
   if (fields.active !== true) throw invalid;

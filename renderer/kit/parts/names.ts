@@ -1,3 +1,4 @@
+import { traitsOf } from '../../../shared/grants.ts';
 import type { Account, Grant, State } from '../../../shared/views.ts';
 
 export function accountName({ profile }: Pick<Account, 'profile'>): string {
@@ -32,4 +33,4 @@ export const grantNames: Record<Grant, string> = {
   implicit_id_token: 'Implicit flow with an ID token',
 };
 
-export const isLegacy = (grant: Grant): boolean => grant === 'implicit' || grant === 'implicit_id_token';
+export const isLegacy = (grant: Grant): boolean => traitsOf({ grant }).isImplicit ?? false;
