@@ -24,8 +24,9 @@ function caller<Name extends CallName>(name: Name): (input: unknown) => Promise<
 
 const bodyReader: BodyReader = {
   readStream: caller('readStream'),
-  // A listener that throws must not stop the reads.
-  onPiece: (piece) => queueMicrotask(() => ipcRenderer.emit(channel('piece'), undefined, piece)),
+  // Each piece has a task of its own, so that the page can draw in between and a listener's error stops nothing.
+  onPiece: (piece) =>
+    scheduler.postTask(() => queueMicrotask(() => ipcRenderer.emit(channel('piece'), undefined, piece))),
 };
 
 function apiCaller(name: 'request' | 'download' | 'upload') {

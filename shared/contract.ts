@@ -1,4 +1,5 @@
 import * as v from 'valibot';
+import type { Deferrable } from './deferred-body.ts';
 import type { Result } from './errors.ts';
 import { historyRequest, httpStatus, type HistoryEntry } from './history.ts';
 import type { Finding, Preset, ProviderEntry } from './setup.ts';
@@ -92,12 +93,12 @@ export const calls = {
       multipart: v.optional(v.strictObject({ type: multipartType, parts })),
       /** Lets a large body come to `onPiece`. Needs a `callId`. */
       inPieces: v.optional(v.boolean()),
-      /** Settles when the headers arrive, and leaves the body to `readStream`. Needs a `callId`. */
-      stream: v.optional(v.boolean()),
+      /** Settles when the headers arrive, and leaves the body to `readStream`; `auto` only if it is still coming. */
+      stream: v.optional(v.union([v.boolean(), v.literal('auto')])),
       /** Says that sending the request twice does no harm, so it may use a connection that is open. */
       repeatable: v.optional(v.boolean()),
     }),
-  ).returns<ApiResponse>(),
+  ).returns<Deferrable<ApiResponse>>(),
   readStream: call(v.strictObject({ callId: id })).returns<StreamChunk>(),
   cancelRequest: call(v.strictObject({ callId: id })).returns(),
   download: call(

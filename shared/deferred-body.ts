@@ -1,34 +1,45 @@
-// Main keeps a long body until the window asks for it, and the preload asks on the page's behalf. A page that is
-// busy therefore leaves the bodies in main, where their memory is bounded.
+// Main hands over a long body only as fast as it is read. For a call that wants the whole body, the preload reads
+// on the page's behalf, so a page that is busy slows the server down and nothing piles up.
 import type { Result } from './errors.ts';
 import type { ApiResponse, Piece, StreamChunk } from './views.ts';
 
-/** With `deferred`, `body` is empty, and `total` bytes wait for `readStream` under that `callId`. */
-export type Deferrable<Response> = Response & { deferred?: { callId: string; total: number } };
+/** With `deferred`, `body` is empty, and its bytes wait for `readStream` under that `callId`. */
+export type Deferrable<Response> = Response & { deferred?: { callId: string } };
 
 export interface BodyReader {
   readStream(input: { callId: string }): Promise<Result<StreamChunk>>;
-  onPiece(piece: Piece): void;
+  onPiece?(piece: Piece): unknown;
+}
+
+export function joinBytes(chunks: Uint8Array[]): Uint8Array<ArrayBuffer> {
+  const whole = new Uint8Array(chunks.reduce((sum, { length }) => sum + length, 0));
+  chunks.reduce((offset, chunk) => (whole.set(chunk, offset), offset + chunk.length), 0);
+  return whole;
 }
 
 /** Completes a response whose body was deferred. With `inPieces`, a body of several reads goes to `onPiece`. */
 export async function withBody(
   result: Result<Deferrable<ApiResponse>>,
-  input: { callId?: string; inPieces?: boolean },
+  { callId, inPieces, stream }: { callId?: string; inPieces?: boolean; stream?: unknown },
   reader: BodyReader,
 ): Promise<Result<ApiResponse>> {
-  if (!result.ok || !result.value.deferred) return result;
+  if (!result.ok || !result.value.deferred || stream) return result;
   const { deferred, ...response } = result.value;
-  const { callId, total } = deferred;
-  let body: Uint8Array | undefined;
-  for (let offset = 0; ;) {
-    const read = await reader.readStream({ callId });
+  const chunks: Uint8Array[] = [];
+  let total = 0;
+  for (let done = false; !done;) {
+    const read = await reader.readStream(deferred);
     if (!read.ok) return read;
-    const { bytes, done } = read.value;
-    if (done && offset === 0) return { ok: true, value: { ...response, body: bytes } };
-    if (input.inPieces && input.callId) reader.onPiece({ callId: input.callId, offset, total, bytes });
-    else (body ??= new Uint8Array(total)).set(bytes, offset);
-    offset += bytes.length;
-    if (done) return { ok: true, value: body ? { ...response, body } : { ...response, inPieces: true } };
+    if (read.value.bytes.length > 0) chunks.push(read.value.bytes);
+    total += read.value.bytes.length;
+    done = read.value.done;
   }
+  if (!inPieces || !callId || chunks.length < 2)
+    return { ok: true, value: { ...response, body: joinBytes(chunks) } };
+  let offset = 0;
+  for (const bytes of chunks) {
+    await reader.onPiece?.({ callId, offset, total, bytes });
+    offset += bytes.length;
+  }
+  return { ok: true, value: { ...response, inPieces: true } };
 }

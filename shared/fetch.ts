@@ -1,5 +1,6 @@
 import { missingConsent } from './base-url.ts';
 import type { Foyer, Input } from './contract.ts';
+import { joinBytes } from './deferred-body.ts';
 import type { ErrorCode, Failure } from './errors.ts';
 import type { ApiResponse, StepUp } from './views.ts';
 
@@ -27,6 +28,9 @@ const largestBody = 32 * 1024 * 1024;
 const readAhead = 256 * 1024;
 const statusesWithoutBody = new Set([204, 205, 304]);
 
+/** A page may hold two copies of this module, so a `callId` has a random part too. */
+let callCount = 0;
+
 /** Ends the call of a large response that was dropped before its end. */
 const abandoned = new FinalizationRegistry<() => void>((cancel) => cancel());
 
@@ -45,14 +49,7 @@ async function bytesOf({ body, signal }: Request): Promise<Uint8Array<ArrayBuffe
     throw new FetchError({ code: 'too_large', message });
   }
   await body.pipeTo(new WritableStream({ write }), { signal });
-
-  const bytes = new Uint8Array(size);
-  let offset = 0;
-  for (const chunk of chunks) {
-    bytes.set(chunk, offset);
-    offset += chunk.length;
-  }
-  return bytes;
+  return joinBytes(chunks);
 }
 
 /** `Headers` holds only Latin-1, so a wider value becomes its UTF-8 bytes, as it does in a browser. */
@@ -113,9 +110,10 @@ function bodyOf(bridge: FetchBridge, callId: string, signal: AbortSignal): Body 
   return { stream, ended: ended.signal };
 }
 
-function responseOf(head: ApiResponse, body: Body | null): Response {
+function responseOf(head: ApiResponse, method: string | undefined, body: Body | undefined): Response {
+  const hasBody = method !== 'HEAD' && !statusesWithoutBody.has(head.status);
   // Servers send statuses up to 999, which `fetch` reports but the constructor refuses.
-  const response = new Response(body?.stream, {
+  const response = new Response(hasBody ? (body?.stream ?? (head.body as Uint8Array<ArrayBuffer>)) : null, {
     status: Math.min(head.status, 599),
     headers: headersOf(head),
   });
@@ -159,16 +157,14 @@ async function send(
   mayStepUp: boolean,
 ): Promise<Response> {
   signal.throwIfAborted();
-  const callId = crypto.randomUUID();
+  const callId = `fetch-${Math.random()}-${++callCount}`;
   const cancel = cancelOf(bridge, callId);
   signal.addEventListener('abort', cancel);
   try {
-    const result = await bridge.request({ ...call, callId, stream: true, repeatable: true });
+    const result = await bridge.request({ ...call, callId, stream: 'auto', repeatable: true });
     const stepUp = result.ok ? result.value.stepUp : await consentFor(bridge, call, result.error);
-    const hasBody = result.ok && call.method !== 'HEAD' && !statusesWithoutBody.has(result.value.status);
     // The refusal is read ahead while the person decides, since it is the response if they decline.
-    const body = hasBody ? bodyOf(bridge, callId, signal) : null;
-    if (result.ok && !body) cancel();
+    const body = result.ok && result.value.deferred ? bodyOf(bridge, callId, signal) : undefined;
 
     if (stepUp && mayStepUp && (await bridge.requestStepUp?.(call.accountId, stepUp, signal))) {
       body?.stream.cancel().catch(() => undefined);
@@ -176,7 +172,7 @@ async function send(
     }
     signal.throwIfAborted();
     if (!result.ok) throw new FetchError(result.error);
-    return responseOf(result.value, body);
+    return responseOf(result.value, call.method, body);
   } finally {
     signal.removeEventListener('abort', cancel);
   }

@@ -70,19 +70,19 @@ describe('limits', () => {
     expect((await failure(request('x', { method: 'PUT', body: view }))).code).toBe('too_large');
   });
 
-  test('large responses are read no further than their budget until the window takes them', async () => {
+  test('large responses are read no further than one read ahead until the window takes them', async () => {
     let served = 0;
     async function* body() {
-      for (let count = 0; count < 30; count++, served++) yield Buffer.alloc(MiB);
+      for (let count = 0; count < 30; count++) yield Buffer.alloc(MiB, served++);
     }
     const { proxy } = remoteRig(() => ({ body: body() }));
     const calls = Array.from({ length: 8 }, () => proxy.request({ accountId: 'a', url: 'x' }));
     await Promise.race(calls);
     await settle();
-    expect(served).toBeLessThanOrEqual(64 + 32 + 8);
+    expect(served).toBe(8);
     const sizes = calls.map(async (call) => {
       let size = 0;
-      for (const { deferred } = await call; size < deferred.total;) {
+      for (const { deferred } = await call; size < 30 * MiB;) {
         size += (await proxy.readStream(deferred)).bytes.length;
       }
       return size;

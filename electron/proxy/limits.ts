@@ -21,10 +21,6 @@ export const limits = {
   heldRequests: 96 * MiB,
   /** While an account's calls to one server hold less input than this, one more is taken, whatever others hold. */
   assuredRequests: MiB,
-  /** A running call reads this much of a response without asking. */
-  smallResponse: 256 * KiB,
-  /** Once larger responses hold this much, each account reads only one at a time from each server. */
-  heldResponses: 64 * MiB,
   /** The window gets a longer body in reads of this size. */
   read: 512 * KiB,
   /** At most this much is sent to a window that has not been seen to take it. */

@@ -2,22 +2,22 @@ import { basename } from 'node:path';
 import type { Input, Output } from '../../shared/contract.ts';
 import type { Deferrable } from '../../shared/deferred-body.ts';
 import { FoyerError } from '../../shared/errors.ts';
-import type { FileResponse, Progress } from '../../shared/views.ts';
+import type { ApiResponse, FileResponse, Progress } from '../../shared/views.ts';
 import type { ApiAccess, FindAccess } from '../accounts/access.ts';
 import type { FileDialogs, Send } from '../ports.ts';
 import { AccountRules } from './rules/account-rules.ts';
 import { ApiCall, type FinalResponse, type Outgoing } from './request/api-call.ts';
-import { Delivery, type Respond } from './response/delivery.ts';
+import { Delivery, type DeliveryOptions } from './response/delivery.ts';
 import { FilePicker } from './files/file-picker.ts';
 import { offeredName, safeName } from './files/file-name.ts';
 import { checkHeaders, checkMethod, invalidInput } from './rules/headers.ts';
 import { payloadOf, inputBytes } from './request/payload.ts';
-import { asPicture, avatarHop, pictureLimit, readPictureUrl, type Picture } from './response/picture.ts';
+import { pictureType, avatarHop, pictureLimit, readPictureUrl, type Picture } from './response/picture.ts';
 import { withProgress } from './files/progress.ts';
 import type { Hop } from './rules/redirects.ts';
-import { declaredSize, headOf, readBody } from './response/response.ts';
+import { declaredSize, headOf } from './response/response.ts';
 import { writeBody } from './files/save.ts';
-import { Scheduler, type Owner, type Slot } from './queue/scheduler.ts';
+import { Scheduler, type Owner } from './queue/scheduler.ts';
 import { unlessAborted } from './queue/semaphore.ts';
 import { ChosenFile, inOneRequest, inRanges } from './files/upload.ts';
 
@@ -28,6 +28,8 @@ type ProxyCall =
 export type ApiCaller = { [Name in ProxyCall]: (input: Input<Name>) => Promise<Output<Name>> } & {
   /** Takes an address made by shared/pictures.ts. */
   picture: (url: string) => Promise<Picture>;
+  /** Gives the same picture as a response, whose `content-type` is the one that its bytes show. */
+  readPicture: (input: { url: string; callId?: string }) => Promise<Deferrable<ApiResponse>>;
   /** Cancels this caller's calls, refuses further ones, and resolves once partial files are gone. */
   close: () => Promise<void>;
 };
@@ -68,21 +70,17 @@ type CallInput = Parameters<typeof inputBytes>[0] & { accountId: string; callId?
 interface Running {
   call: ApiCall;
   request: Outgoing;
-  slot: Slot;
+  signal: AbortSignal;
+  deliver: (final: FinalResponse, options?: DeliveryOptions) => Promise<FileResponse>;
 }
-
-/** Lets work respond before it has ended, as it must when the window is still to read the body. */
-const responding = (work: (respond: Respond<FileResponse>) => Promise<FileResponse>) =>
-  new Promise<Deferrable<FileResponse>>((resolve, reject) => void work(resolve).then(resolve, reject));
 
 const rulesByAccess = new WeakMap<ApiAccess, AccountRules>();
 
 /** The proxy makes API calls for callers that never see a token. They share its queues and limits. */
-export function createProxy(deps: ProxyDependencies & CallerOptions): ApiProxy & ApiCaller {
+export function createProxy(deps: ProxyDependencies): ApiProxy {
   const scheduler = new Scheduler();
   const picker = new FilePicker(deps.files);
   return {
-    ...openCaller(deps, scheduler, picker, deps),
     openCaller: (options = {}) => openCaller(deps, scheduler, picker, options),
     cancelTransfers: (accountId) => scheduler.cancel((call) => call.transferOf === accountId),
     cancelAll: () => scheduler.cancel(() => true),
@@ -106,47 +104,46 @@ function openCaller(
     return rules;
   }
 
-  async function run<T>(
+  /** The result may come before the work has ended, as it must when the caller is still to read the body. */
+  function run(
     kind: 'call' | 'transfer' | 'stream',
     input: CallInput,
     check: (rules: AccountRules) => Outgoing,
-    work: (running: Running) => Promise<T>,
-  ): Promise<T> {
+    work: (running: Running) => Promise<FileResponse>,
+  ): Promise<Deferrable<FileResponse>> {
+    const { promise: result, resolve: respond, reject } = Promise.withResolvers<Deferrable<FileResponse>>();
     const { accountId, callId } = input;
-    const bytes = inputBytes(input);
     const transferOf = kind === 'call' ? undefined : accountId;
-    return scheduler.run({ owner, callId, transferOf, movesFile: kind === 'transfer' }, async (slot) => {
-      const { signal } = slot;
-      let rules = await rulesOf(accountId, signal);
-      let request = check(rules);
-      const enter = ({ origin }: URL, held = 0): Promise<boolean> =>
-        slot.enter(`${origin} ${accountId}`, held, kind === 'stream');
-      if (await enter(request.hop.url, bytes)) {
-        // The account may have signed out, or signed in again with other APIs, while the call waited.
-        rules = await rulesOf(accountId, signal);
-        request = check(rules);
-      }
-      const caller = kind === 'transfer' ? undefined : accountId;
-      const call = new ApiCall(send, rules, { signal, caller, longLived: kind === 'stream' }, enter);
-      try {
-        return await work({ call, request, slot });
-      } catch (error) {
-        throw call.shown(error);
-      }
-    });
+    const ended = scheduler.run(
+      { owner, callId, transferOf, movesFile: kind === 'transfer' },
+      async (slot) => {
+        const { signal } = slot;
+        const bytes = inputBytes(input);
+        let rules = await rulesOf(accountId, signal);
+        let request = check(rules);
+        const enter = ({ origin }: URL, held = 0): Promise<boolean> =>
+          slot.enter(`${origin} ${accountId}`, held, kind === 'stream');
+        if (await enter(request.hop.url, bytes)) {
+          // The account may have signed out, or signed in again with other APIs, while the call waited.
+          rules = await rulesOf(accountId, signal);
+          request = check(rules);
+        }
+        const caller = kind === 'transfer' ? undefined : accountId;
+        const call = new ApiCall(send, rules, { signal, caller, longLived: kind === 'stream' }, enter);
+        const deliver: Running['deliver'] = (final, options) =>
+          delivery.deliver(final, slot, respond, options);
+        try {
+          return await work({ call, request, signal, deliver });
+        } catch (error) {
+          throw call.shown(error);
+        }
+      },
+    );
+    ended.then(respond, reject);
+    return result;
   }
 
-  async function deliver(
-    first: FinalResponse,
-    slot: Slot,
-    respond: Respond<FileResponse>,
-    more?: Partial<FileResponse>,
-  ): Promise<FileResponse> {
-    const { final, body } = await readBody(first, slot);
-    return delivery.whole({ ...headOf(final), ...more }, body, slot.signal, respond);
-  }
-
-  return {
+  const caller: ApiCaller = {
     async request(input) {
       const { callId, stream, inPieces, repeatable } = input;
       if ((stream || inPieces) && !callId) {
@@ -156,18 +153,10 @@ function openCaller(
       }
       if (stream && inPieces) throw invalidInput('Give either stream or inPieces, not both.');
       const check = (rules: AccountRules): Outgoing => outgoing(rules, input, 'GET');
-      return responding((respond) =>
-        run(stream ? 'stream' : 'call', input, check, async ({ call, request, slot }) => {
-          const final = await call.send({
-            ...request,
-            payload: payloadOf(request.hop.method, input),
-            repeatable,
-          });
-          if (!stream || !callId) return deliver(final, slot, respond);
-          slot.opened();
-          return delivery.stream(callId, final, slot.signal, respond);
-        }),
-      );
+      return run(stream ? 'stream' : 'call', input, check, async ({ call, request, deliver }) => {
+        const payload = payloadOf(request.hop.method, input);
+        return deliver(await call.send({ ...request, payload, repeatable }), { stream, callId });
+      });
     },
 
     readStream: ({ callId }) => delivery.read(callId),
@@ -175,57 +164,49 @@ function openCaller(
     // The response comes first: it names the file, and an error needs no dialog.
     download(input) {
       const check = (rules: AccountRules): Outgoing => outgoing(rules, input, 'GET');
-      return responding((respond) =>
-        run('transfer', input, check, async ({ call, request, slot }) => {
-          if (request.hop.method === 'HEAD') throw invalidInput('A HEAD brings nothing to save. Use GET.');
-          request.payload = payloadOf(request.hop.method, input);
-          picker.checkFree();
-          const final = await call.send(request);
-          const { status, headers } = final;
-          if (status < 200 || status >= 300) return deliver(final, slot, respond);
-          try {
-            const offered = final.redactor().text(offeredName(headers['content-disposition'], final.url));
-            const path = await picker.ask('save', safeName(input.suggestedName || offered), slot.signal);
-            const bytes = await withProgress(onProgress, input.callId, declaredSize(headers), (report) =>
-              picker.save(path, slot.signal, (file) => writeBody(final, file, report)),
-            );
-            return { ...headOf(final), file: { name: basename(path), bytes } };
-          } finally {
-            final.response.discard();
-          }
-        }),
-      );
+      return run('transfer', input, check, async ({ call, request, signal, deliver }) => {
+        if (request.hop.method === 'HEAD') throw invalidInput('A HEAD brings nothing to save. Use GET.');
+        request.payload = payloadOf(request.hop.method, input);
+        picker.checkFree();
+        const final = await call.send(request);
+        const { status, headers } = final;
+        if (status < 200 || status >= 300) return deliver(final);
+        try {
+          const offered = final.redactor().text(offeredName(headers['content-disposition'], final.url));
+          const path = await picker.ask('save', safeName(input.suggestedName || offered), signal);
+          const bytes = await withProgress(onProgress, input.callId, declaredSize(headers), (report) =>
+            picker.save(path, signal, (file) => writeBody(final, file, report)),
+          );
+          return { ...headOf(final), file: { name: basename(path), bytes } };
+        } finally {
+          final.response.discard();
+        }
+      });
     },
 
     upload(input) {
       const ranges = input.mode === 'ranges';
       const check = (rules: AccountRules): Outgoing => outgoing(rules, input, ranges ? 'PUT' : 'POST');
-      return responding((respond) =>
-        run('transfer', input, check, async ({ call, request, slot }) => {
-          if (!['POST', 'PUT', 'PATCH'].includes(request.hop.method)) {
-            throw invalidInput(`A ${request.hop.method} cannot carry a file. Use POST, PUT or PATCH.`);
-          }
-          if (ranges && input.multipart)
-            throw invalidInput('Pieces cannot be multipart. Leave out the mode.');
-          const sendFile = ranges ? inRanges : inOneRequest(input.multipart, input.mode === 'chunked');
-          const file = await ChosenFile.open(await picker.ask('open', request.hop.url.host, slot.signal));
-          try {
-            const { final, complete, chunked } = await withProgress(
-              onProgress,
-              input.callId,
-              file.size,
-              (report) => sendFile(call, request, file, report),
-            );
-            // A file is not sent a second time for the sake of its response.
-            return await deliver({ ...final, repeat: undefined }, slot, respond, {
-              ...(complete && { file: { name: file.name, bytes: file.size } }),
-              ...(chunked && { chunked }),
-            });
-          } finally {
-            await file.close();
-          }
-        }),
-      );
+      return run('transfer', input, check, async ({ call, request, signal, deliver }) => {
+        if (!['POST', 'PUT', 'PATCH'].includes(request.hop.method)) {
+          throw invalidInput(`A ${request.hop.method} cannot carry a file. Use POST, PUT or PATCH.`);
+        }
+        if (ranges && input.multipart) throw invalidInput('Pieces cannot be multipart. Leave out the mode.');
+        const sendFile = ranges ? inRanges : inOneRequest(input.multipart, input.mode === 'chunked');
+        const file = await ChosenFile.open(await picker.ask('open', request.hop.url.host, signal));
+        try {
+          const { final, complete, chunked } = await withProgress(
+            onProgress,
+            input.callId,
+            file.size,
+            (report) => sendFile(call, request, file, report),
+          );
+          const sent = complete && { file: { name: file.name, bytes: file.size } };
+          return await deliver(final, { describe: () => ({ ...sent, ...(chunked && { chunked }) }) });
+        } finally {
+          await file.close();
+        }
+      });
     },
 
     saveFile: ({ body, suggestedName = '' }) =>
@@ -239,6 +220,17 @@ function openCaller(
     showInFolder: ({ name }) => picker.showInFolder(name),
 
     async picture(url) {
+      const { headers, body, deferred } = await caller.readPicture({ url });
+      const chunks = [body];
+      for (let done = !deferred; deferred && !done;) {
+        const read = await delivery.read(deferred.callId);
+        chunks.push(read.bytes);
+        done = read.done;
+      }
+      return { contentType: headers['content-type']!, body: Buffer.concat(chunks) };
+    },
+
+    async readPicture({ url, callId }) {
       const { accountId, address } = readPictureUrl(url);
       const check = (rules: AccountRules): Outgoing => ({
         hop:
@@ -247,9 +239,10 @@ function openCaller(
             : { inside: true, url: rules.list.admit(address), method: 'GET' },
         headers: { accept: 'image/png,image/jpeg,image/webp,*/*;q=0.5' },
       });
-      return run('call', { accountId, url }, check, async ({ call, request, slot }) => {
+      return run('call', { accountId, url, callId }, check, async ({ call, request, deliver }) => {
         const final = await call.send(request);
-        if (final.status === 200) return asPicture((await readBody(final, slot, pictureLimit)).body.take());
+        const describe = (start: Uint8Array) => ({ headers: { 'content-type': pictureType(start) } });
+        if (final.status === 200) return deliver(final, { limit: pictureLimit, describe });
         final.response.discard();
         throw new FoyerError(
           'provider_error',
@@ -265,4 +258,5 @@ function openCaller(
       return scheduler.cancel((call) => call.owner === owner);
     },
   };
+  return caller;
 }

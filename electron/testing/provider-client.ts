@@ -28,8 +28,7 @@ export async function startClient(settings: ProviderSettings, { send = nodeSend 
     findAccess: async (accountId) => core.accounts.access(accountId),
     send,
     files: { open: async () => chosen.path, save: async () => chosen.path, markDownloaded: async () => {} },
-    onProgress: () => {},
-  });
+  }).openCaller();
   const account = () => core.state().accounts[0]!;
 
   return {

@@ -74,7 +74,7 @@ function assemble(settings: Partial<ApiAccess>, send: Send) {
     dialogs.shown.push(subject);
     return dialogs.choose(subject) as string;
   };
-  const proxy = createProxy({
+  const shared = createProxy({
     findAccess: async () => access,
     send,
     files: {
@@ -83,8 +83,8 @@ function assemble(settings: Partial<ApiAccess>, send: Send) {
       showInFolder: (path) => dialogs.revealed.push(path),
       markDownloaded: async (path) => void dialogs.marked.push(statSync(path).ino),
     },
-    onProgress: (report) => progress.push(report),
   });
+  const proxy = { ...shared, ...shared.openCaller({ onProgress: (report) => progress.push(report) }) };
   onTestFinished(async () => {
     await proxy.cancelAll();
     rmSync(folder, { recursive: true });

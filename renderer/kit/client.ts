@@ -11,6 +11,7 @@ declare global {
 export type { CallName, Foyer, Input, Output } from '../../shared/contract.ts';
 export type { ErrorCode, Failure, Result } from '../../shared/errors.ts';
 export { apiPicture } from '../../shared/pictures.ts';
+export { applyPatch, type StatePatch } from '../../shared/state-patch.ts';
 export type * from '../../shared/setup.ts';
 export type * from '../../shared/views.ts';
 export { createFetch, FetchError } from './fetch.ts';

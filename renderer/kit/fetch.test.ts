@@ -30,6 +30,7 @@ async function setUp() {
   };
   vi.stubGlobal('window', { foyer });
   vi.stubGlobal('location', new URL('app://page/index.html'));
+  vi.stubGlobal('document', { baseURI: location.href });
   vi.resetModules();
   const { createFetch } = await import('./client.ts');
   return { ...rig, ...(await import('./step-up.ts')), base, account, foyer, inputs, fetch: createFetch('a') };
@@ -62,7 +63,10 @@ test("a request that resolved its URL against the page goes to the account's API
   const { api, fetch, base } = await setUp();
   for (const input of ['app://page/me', 'app://page/v1/me', `${base}me`]) await fetch(new Request(input));
   await fetch(new URL('me', base));
-  expect(api.seen.map(({ url }) => url)).toEqual(Array(4).fill('/v1/me'));
+  vi.stubGlobal('location', new URL('file:///C:/app/out/index.html'));
+  vi.stubGlobal('document', { baseURI: location.href });
+  for (const input of ['me', '/me', '/v1/me']) await fetch(new Request(new URL(input, location.href)));
+  expect(api.seen.map(({ url }) => url)).toEqual(Array(7).fill('/v1/me'));
 });
 
 test('each kind of body arrives with its type', async () => {

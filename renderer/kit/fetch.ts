@@ -1,4 +1,4 @@
-import { asFolder } from '../../shared/base-url.ts';
+import { asFolder, isUnder } from '../../shared/base-url.ts';
 import { createBridgeFetch, type FetchBridge } from '../../shared/fetch.ts';
 import { currentState } from './state.ts';
 import { requestStepUp } from './step-up.ts';
@@ -7,11 +7,16 @@ export { FetchError } from '../../shared/fetch.ts';
 
 /** A `Request` resolves a relative URL against the page, so this turns such a URL back into a relative one. */
 function addressOf(accountId: string, given: string): string {
-  const page = `${location.protocol}//${location.host}/`;
-  if (!given.startsWith(page)) return given;
-  const path = given.slice(page.length - 1);
-  const api = currentState().accounts.find(({ id }) => id === accountId)?.apis[0];
-  return api && path.startsWith(new URL(asFolder(api)).pathname) ? path : `.${path}`;
+  const root = `${location.protocol}//${location.host}/`;
+  if (!given.startsWith(root)) return given;
+  const apis = currentState().accounts.find(({ id }) => id === accountId)?.apis ?? [];
+  const url = new URL(given);
+  if (apis.some((api) => isUnder(url, api))) return given;
+  const folder = new URL('.', document.baseURI).href;
+  if (folder !== root && given.startsWith(folder)) return `./${given.slice(folder.length)}`;
+  // On Windows, `/files` on a `file:` page keeps the drive's letter.
+  const path = given.slice(root.length - 1).replace(/^\/[a-z]:(?=\/)/i, '');
+  return apis[0] && path.startsWith(new URL(asFolder(apis[0])).pathname) ? path : `.${path}`;
 }
 
 /** `window.foyer` is looked up at each call, so that this module loads where there is none. */

@@ -1,6 +1,5 @@
 import { invalidInput } from '../rules/headers.ts';
 import { limits, tooLarge } from '../limits.ts';
-import { ResponseMemory, type Share } from '../response/response-memory.ts';
 import { cancelled, Semaphore } from './semaphore.ts';
 
 /** The calls of one account to one server form a lane. A call waits only for others of its lane. */
@@ -9,7 +8,6 @@ class Lane {
   readonly streams = new Semaphore(limits.streams);
   /** A stream has one of these places too, until its headers arrive. */
   readonly openingStreams = new Semaphore(limits.running);
-  readonly largeResponses = new Set<Share>();
   inputBytes = 0;
   /** The lane is forgotten when no call uses it, since redirects can name any number of servers. */
   users = 0;
@@ -17,7 +15,6 @@ class Lane {
 
 /** What all calls share. */
 class Capacity {
-  readonly responses = new ResponseMemory();
   readonly lanes = new Map<string, Lane>();
   #inputBytes = 0;
 
@@ -44,7 +41,6 @@ export class Slot {
   #lane: Lane | undefined;
   #place: Semaphore | undefined;
   #opening: Semaphore | undefined;
-  #memory: Share | undefined;
 
   constructor(capacity: Capacity, signal: AbortSignal) {
     this.#capacity = capacity;
@@ -89,13 +85,8 @@ export class Slot {
     this.#place = undefined;
   }
 
-  get memory(): Share {
-    return (this.#memory ??= this.#capacity.responses.share(this.#lane!.largeResponses, this.signal));
-  }
-
   release(): void {
     this.#leavePlace();
-    this.#memory?.release();
     for (const release of this.#releases) release();
   }
 }

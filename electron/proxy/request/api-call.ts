@@ -35,8 +35,6 @@ export interface FinalResponse {
   /** Gives a redactor that knows the account's tokens as they are now. */
   redactor: () => TokenRedactor;
   shown: (error: unknown) => unknown;
-  /** Sends the last request again. It is missing where that could do harm. */
-  repeat: (() => Promise<FinalResponse>) | undefined;
 }
 
 /** These go with each request of a call. */
@@ -161,7 +159,6 @@ export class ApiCall {
           'A slice of bytes is passed on only for a GET with Range: bytes=first-last. Use that.',
         );
       }
-      const last = outgoing;
       return {
         response,
         status: cut?.status ?? status,
@@ -171,7 +168,6 @@ export class ApiCall {
         url: hop.url,
         redactor: this.#redactor,
         shown: this.shown,
-        repeat: isRepeatable(last) ? () => this.send(last) : undefined,
       };
     }
   }

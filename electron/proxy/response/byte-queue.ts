@@ -12,6 +12,11 @@ export class ByteQueue {
     this.#chunks.length = this.length = 0;
   }
 
+  /** Gives the first 64 bytes, and leaves them in the queue. */
+  peek(): Uint8Array {
+    return Buffer.concat(this.#chunks, Math.min(64, this.length));
+  }
+
   /** The bridge copies a view's whole buffer, so each piece gets one of its own, never a part of Node's pool. */
   take(most = Infinity): Uint8Array {
     const piece = new Uint8Array(Math.min(most, this.length));

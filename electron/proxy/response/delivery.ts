@@ -1,146 +1,114 @@
-// What main sends to a busy page piles up in shared memory. So the window pulls every body that is long or
-// endless, and its pace is the only buffer rule.
+// A body crosses the bridge in one way: it comes with its response if all of it is there, and is otherwise read
+// with `readStream`. What main sends to a busy page piles up in shared memory, so the reader sets the pace.
 import { randomUUID } from 'node:crypto';
 import type { Deferrable } from '../../../shared/deferred-body.ts';
-import type { ApiResponse, StreamChunk } from '../../../shared/views.ts';
-import type { FinalResponse } from '../request/api-call.ts';
-import { BodyFilter } from '../body-filter.ts';
-import { ByteQueue } from './byte-queue.ts';
-import { invalidInput } from '../rules/headers.ts';
+import type { FileResponse, StreamChunk } from '../../../shared/views.ts';
 import { limits } from '../limits.ts';
-import { headOf } from './response.ts';
+import type { Slot } from '../queue/scheduler.ts';
 import { cancelled, unlessAborted } from '../queue/semaphore.ts';
+import type { FinalResponse } from '../request/api-call.ts';
+import { invalidInput } from '../rules/headers.ts';
+import { Outlet } from './outlet.ts';
+import { bridgeLimit, headOf, isEventStream, pump, type SizeLimit } from './response.ts';
 
-/** Settles the window's call while its work in main goes on. */
-export type Respond<Response> = (response: Deferrable<Response>) => void;
+export interface DeliveryOptions {
+  /** These are the options of `request`. With no `stream`, the caller wants the whole body, up to `limit`. */
+  stream?: boolean | 'auto';
+  callId?: string;
+  limit?: SizeLimit;
+  /** Gives further fields of the response, from the first bytes of a whole body. */
+  describe?: (start: Uint8Array) => Partial<FileResponse>;
+}
 
-/** This many cancelled streams are remembered, so that a read that comes late is told why it fails. */
+/** With `stream: 'auto'`, the head waits this many milliseconds for the end of the body, to save a message. */
+const grace = 5;
+/** This many cancelled bodies are remembered, so that a read that comes late is told why it fails. */
 const rememberedCancels = 1000;
 
-/** One body that waits for the window's reads. */
-class Outlet {
-  readonly queue: ByteQueue;
-  readonly #emptied = Promise.withResolvers<void>();
-  /** With this, the last bytes come together with `done`, which saves a read. */
-  readonly #whole: boolean;
-  #end: { failure?: unknown } | undefined;
-  #onData: (() => void) | undefined;
-  #onRoom: (() => void) | undefined;
-
-  constructor(whole?: ByteQueue) {
-    this.queue = whole ?? new ByteQueue();
-    this.#whole = whole !== undefined;
-    if (whole) this.#end = {};
-  }
-
-  /** Resolves when the window has read the end of the body, or its failure. */
-  get emptied(): Promise<void> {
-    return this.#emptied.promise;
-  }
-
-  /** Returns a promise if the writer must wait for a read. */
-  write(bytes: Uint8Array): Promise<void> | undefined {
-    this.queue.push(bytes);
-    if (bytes.length > 0) this.#onData?.();
-    return this.queue.length < limits.read ? undefined : new Promise((resolve) => (this.#onRoom = resolve));
-  }
-
-  end(failure?: unknown): void {
-    this.#end ??= { failure };
-    this.#onData?.();
-    this.#onRoom?.();
-  }
-
-  async read(): Promise<StreamChunk> {
-    if (this.#onData) throw invalidInput('A read of that stream is waiting already. Let it finish first.');
-    if (this.queue.length === 0 && !this.#end) {
-      await new Promise<void>((resolve) => (this.#onData = resolve));
-      this.#onData = undefined;
-    }
-    const bytes = this.queue.take(limits.read);
-    if (this.queue.length < limits.read) this.#onRoom?.();
-    const done = this.#whole ? this.queue.length === 0 : bytes.length === 0;
-    if (done) this.#emptied.resolve();
-    if (done && this.#end?.failure) throw this.#end.failure;
-    return { bytes, done };
-  }
+interface Deferred {
+  outlet: Outlet;
+  stream: DeliveryOptions['stream'];
+  onEnd: () => void;
 }
 
-async function pump(final: FinalResponse, outlet: Outlet): Promise<void> {
-  const filter = new BodyFilter(final);
-  for await (const chunk of final.response.body) await outlet.write(filter.push(chunk));
-  void outlet.write(filter.end());
-}
-
-/** Hands responses to the window, no faster than it takes them. */
+/** Hands one caller its responses, no faster than it takes them. */
 export class Delivery {
-  readonly #outlets = new Map<string, Outlet>();
+  readonly #deferred = new Map<string, Deferred>();
   readonly #cancelled = new Set<string>();
-  /** These count the bytes sent unasked, and how many of them the window is known to have taken. */
+  /** These count the bytes sent unasked, and how many of them the caller is known to have taken. */
   #sent = 0;
   #confirmed = 0;
 
-  /** Gives a short body with its response. Any other is deferred, and this resolves once it has been read. */
-  async whole<Response extends ApiResponse>(
-    head: Response,
-    body: ByteQueue,
-    signal: AbortSignal,
-    respond: Respond<Response>,
-  ): Promise<Response> {
-    for (const name in head.headers) this.#sent += name.length + head.headers[name]!.length;
-    if (body.length <= limits.read && this.#sent + body.length - this.#confirmed <= limits.unconfirmed) {
-      this.#sent += body.length;
-      head.body = body.take();
-      return head;
-    }
-    const sentBefore = this.#sent;
-    const deferred = { callId: randomUUID(), total: body.length };
-    await this.#serve(deferred.callId, new Outlet(body), signal, () => respond({ ...head, deferred }));
-    // Messages arrive in order, so a window that has read this body has taken all that was sent before it.
-    this.#confirmed = Math.max(this.#confirmed, sentBefore);
-    return head;
-  }
-
-  /** Responds at once, and resolves when the window has read the stream's end. */
-  async stream(
-    callId: string,
+  /** Resolves to the response with its body, or else responds without, and resolves once that has been read. */
+  async deliver(
     final: FinalResponse,
-    signal: AbortSignal,
-    respond: Respond<ApiResponse>,
-  ): Promise<ApiResponse> {
+    slot: Slot,
+    respond: (response: Deferrable<FileResponse>) => void,
+    { stream, callId, limit = bridgeLimit, describe }: DeliveryOptions = {},
+  ): Promise<FileResponse> {
     const outlet = new Outlet();
-    const head = headOf(final);
-    void pump(final, outlet).then(
-      () => outlet.end(),
-      (error: unknown) => outlet.end(final.shown(error)),
-    );
-    await this.#serve(callId, outlet, signal, () => respond(head));
-    return head;
+    void pump(final, outlet, stream ? undefined : limit);
+    try {
+      if (!stream) await unlessAborted(outlet.filled(limits.read), slot.signal);
+      else if (stream === 'auto' && !isEventStream(final.headers)) await outlet.filled(limits.read, grace);
+      if (!stream && outlet.ended?.failure) throw outlet.ended.failure;
+
+      const response = { ...headOf(final), ...describe?.(outlet.queue.peek()) };
+      for (const name in response.headers) this.#sent += name.length + response.headers[name]!.length;
+      const complete = stream !== true && outlet.ended && !outlet.ended.failure;
+      if (complete && this.#sent + outlet.queue.length - this.#confirmed <= limits.unconfirmed) {
+        this.#sent += outlet.queue.length;
+        response.body = outlet.queue.take();
+        return response;
+      }
+
+      slot.opened();
+      const id = stream && callId ? callId : randomUUID();
+      const announce = (): void =>
+        respond(stream === true ? response : { ...response, deferred: { callId: id } });
+      await this.#defer(id, { outlet, stream }, slot.signal, announce);
+      return response;
+    } catch (error) {
+      outlet.destroy(error);
+      final.response.discard();
+      throw error;
+    }
   }
 
   async read(callId: string): Promise<StreamChunk> {
-    const outlet = this.#outlets.get(callId);
-    if (outlet) return outlet.read();
-    if (this.#cancelled.has(callId)) throw cancelled();
-    throw invalidInput('No stream with that callId is open. Send a request with stream: true first.');
+    const body = this.#deferred.get(callId);
+    if (!body) {
+      if (this.#cancelled.has(callId)) throw cancelled();
+      throw invalidInput('No stream with that callId is open. Send a request with stream: true first.');
+    }
+    const { outlet, stream, onEnd } = body;
+    await outlet.filled(stream ? 1 : limits.read);
+    if (outlet.queue.length === 0) onEnd();
+    const { bytes, done } = outlet.take();
+    // With `stream: true`, `done` comes in a read of its own.
+    if (stream === true && bytes.length > 0) return { bytes, done: false };
+    if (done) onEnd();
+    return { bytes, done };
   }
 
-  async #serve(callId: string, outlet: Outlet, signal: AbortSignal, announce: () => void): Promise<void> {
-    this.#cancelled.delete(callId);
-    this.#outlets.set(callId, outlet);
+  async #defer(id: string, body: Omit<Deferred, 'onEnd'>, signal: AbortSignal, announce: () => void) {
+    if (signal.aborted) throw cancelled();
+    const sentBefore = this.#sent;
+    const { promise: read, resolve: onEnd } = Promise.withResolvers<void>();
+    this.#cancelled.delete(id);
+    this.#deferred.set(id, { ...body, onEnd });
     try {
-      if (signal.aborted) throw cancelled();
       announce();
-      await unlessAborted(outlet.emptied, signal);
+      await unlessAborted(read, signal);
+      // Messages arrive in order, so a caller that has read this body has taken all that was sent before it.
+      this.#confirmed = Math.max(this.#confirmed, sentBefore);
     } catch (error) {
-      outlet.queue.clear();
-      outlet.end(error);
-      this.#cancelled.add(callId);
+      this.#cancelled.add(id);
       if (this.#cancelled.size > rememberedCancels)
         this.#cancelled.delete(this.#cancelled.keys().next().value!);
       throw error;
     } finally {
-      this.#outlets.delete(callId);
+      this.#deferred.delete(id);
     }
   }
 }

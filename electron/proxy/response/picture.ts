@@ -53,10 +53,10 @@ const signatures: [string, RegExp][] = [
 ];
 
 /** The bytes decide, whatever type the server declares. */
-export function asPicture(body: Uint8Array): Picture {
+export function pictureType(body: Uint8Array): string {
   const start = String.fromCharCode(...body.subarray(0, 40));
   const contentType = signatures.find(([, signature]) => signature.test(start))?.[0];
-  if (contentType) return { contentType, body };
+  if (contentType) return contentType;
   throw new FoyerError(
     'invalid_response',
     'The response is no PNG, JPEG, GIF, WebP, AVIF, BMP or icon. Check the address.',

@@ -2,9 +2,8 @@ import { FoyerError } from '../../../shared/errors.ts';
 import type { ApiResponse } from '../../../shared/views.ts';
 import type { FinalResponse } from '../request/api-call.ts';
 import { BodyFilter } from '../body-filter.ts';
-import { ByteQueue } from './byte-queue.ts';
 import { limits, tooLarge } from '../limits.ts';
-import type { Slot } from '../queue/scheduler.ts';
+import type { Outlet } from './outlet.ts';
 
 export interface SizeLimit {
   bytes: number;
@@ -34,37 +33,34 @@ export function headOf({ url, status, headers, stepUp, redactor }: FinalResponse
   };
 }
 
-/** Reads a whole body into memory, and pauses while large responses hold too much of it. */
-export async function readBody(
+export const isEventStream = (headers: Record<string, string>): boolean =>
+  /^text\/event-stream/i.test(headers['content-type'] ?? '');
+
+/** Moves a body into an outlet as fast as that takes it, and ends the outlet, with the failure if there is one. */
+export async function pump(
   final: FinalResponse,
-  slot: Slot,
-  limit: SizeLimit = bridgeLimit,
-): Promise<{ final: FinalResponse; body: ByteQueue }> {
+  outlet: Outlet,
+  limit: SizeLimit | undefined,
+): Promise<void> {
   const { response, cut } = final;
-  const most = limit.bytes + (cut ? 2 * final.redactor().longest : 0);
+  const most = (limit?.bytes ?? Infinity) + (cut ? 2 * final.redactor().longest : 0);
   const declared = declaredSize(response.headers);
   const filter = new BodyFilter(final);
-  const body = new ByteQueue();
   let size = 0;
-  // The declared size counts only once a byte has come: a HEAD or a 304 has one, and no body.
-  for await (const chunk of response.body) {
-    size += chunk.length;
-    if (size > most || (declared ?? 0) > most) throw tooLarge(limit.refusal);
-    if (size > (declared ?? Infinity)) {
-      const message = 'The API sent more than it announced. Try again, or tell whoever runs it.';
-      throw new FoyerError('invalid_response', message);
+  try {
+    // The declared size counts only once a byte has come: a HEAD or a 304 has one, and no body.
+    for await (const chunk of response.body) {
+      size += chunk.length;
+      if (limit && Math.max(size, declared ?? 0) > most) throw tooLarge(limit.refusal);
+      if (size > (declared ?? Infinity)) {
+        const message = 'The API sent more than it announced. Try again, or tell whoever runs it.';
+        throw new FoyerError('invalid_response', message);
+      }
+      await outlet.write(filter.push(chunk));
     }
-    body.push(filter.push(chunk));
-    if (size <= limits.smallResponse || slot.memory.add(chunk.length)) continue;
-    if (!response.multiplexed || !final.repeat) await slot.memory.room();
-    else {
-      // Paused HTTP/2 responses fill their connection's window, which would stall the one that they wait for.
-      response.discard();
-      body.clear();
-      await slot.memory.startOver();
-      return readBody(await final.repeat(), slot, limit);
-    }
+    void outlet.write(filter.end());
+    outlet.end();
+  } catch (error) {
+    outlet.end(final.shown(error));
   }
-  body.push(filter.end());
-  return { final, body };
 }

@@ -140,6 +140,17 @@ describe('a stream', () => {
     expect([status, await readAll(proxy)]).toEqual([206, '234']);
   });
 
+  test('with auto comes whole if it has ended, and gives its head while it has not', async () => {
+    const whole = remoteRig(() => ({ body: [Buffer.from('o'), Buffer.from('k')] }));
+    const response = await whole.request('x', { stream: 'auto', callId: 's' });
+    expect([text(response), response.deferred]).toEqual(['ok', undefined]);
+
+    const { api, proxy, request } = await localRig();
+    api.handle = (_, sending) => sending.writeHead(200, { 'content-length': 5 }).write('one\n');
+    expect((await request('x', { stream: 'auto', callId: 's' })).deferred).toEqual({ callId: 's' });
+    expect(await read(proxy)).toBe('one\n');
+  });
+
   test('needs a callId, and does not go with inPieces', async () => {
     const { request, sent } = remoteRig(() => ({}));
     for (const more of [{}, { callId: 's', inPieces: true }]) {
