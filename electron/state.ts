@@ -3,6 +3,7 @@ import type { Accounts } from './accounts/accounts.ts';
 import type { Notices } from './notices.ts';
 import type { Product } from './ports.ts';
 import type { Catalog } from './providers/catalog.ts';
+import { redactor } from './redaction/redactor.ts';
 import type { SignIns } from './sign-in/sign-ins.ts';
 
 /** Gathers the state from the parts that have opened so far. Changes made in one step are told as one. */
@@ -15,6 +16,7 @@ export class StateSource {
   readonly #listeners = new Set<(state: State) => void>();
   /** Faults of the providers file last until it is corrected, so they are dismissed by their message. */
   readonly #dismissed = new Set<string>();
+  readonly #redacted = new WeakMap<object, unknown>();
   #update: State['update'] = null;
   #due = false;
 
@@ -26,7 +28,7 @@ export class StateSource {
 
   current(): State {
     const fileNotices = this.#fileNotices().filter(({ message }) => !this.#dismissed.has(message));
-    return {
+    const state: State = {
       storage: this.opened?.vault.storage ?? 'opening',
       product: this.#product,
       providers: this.catalog?.views() ?? [],
@@ -36,6 +38,7 @@ export class StateSource {
       update: this.#update,
       lastSignIn: this.signIns?.outcome ?? null,
     };
+    return redactor.value(state, this.#redacted);
   }
 
   /** Calls the listener after each change, until the returned function is called. */

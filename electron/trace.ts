@@ -3,6 +3,7 @@
 import { toFailure } from '../shared/errors.ts';
 import type { TraceEntry } from '../shared/views.ts';
 import type { Clock, HttpRequest, HttpResponse, Send, TraceLabel } from './ports.ts';
+import { redactor } from './redaction/redactor.ts';
 
 type Fields = Iterable<[name: string, value: unknown]>;
 
@@ -53,13 +54,13 @@ function fieldsOf(text: string): Fields {
 }
 
 function withoutQuery(address: string): string {
-  return address.replace(/[?#].*/s, '').slice(0, maxValueLength);
+  return redactor.text(address.replace(/[?#].*/s, '')).slice(0, maxValueLength);
 }
 
 function describeSent(fields: Fields): Record<string, string | null> {
   const sent = new Map<string, string | null>();
   for (const [name, value] of fields) {
-    const text = [sent.get(name) ?? [], value].flat().join(' ').slice(0, maxValueLength);
+    const text = redactor.text([sent.get(name) ?? [], value].flat().join(' ')).slice(0, maxValueLength);
     sent.set(name, publicParameters.has(name) ? text : null);
   }
   return Object.fromEntries(sent);
@@ -83,7 +84,7 @@ export class Trace {
   }
 
   list(): TraceEntry[] {
-    return this.#steps.map(({ label, entry }) => ({ ...label, ...entry }));
+    return this.#steps.map(({ label, entry }) => redactor.value({ ...label, ...entry }));
   }
 
   /** Records a step that is no request of the app's own, such as a callback or a failed check. */

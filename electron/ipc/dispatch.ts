@@ -3,6 +3,7 @@ import { calls, type CallName, type Input, type Output } from '../../shared/cont
 import { FoyerError, toFailure, type Result } from '../../shared/errors.ts';
 import { logFault } from '../log-fault.ts';
 import type { Log } from '../ports.ts';
+import { redactor } from '../redaction/redactor.ts';
 
 export type Handlers = { [Name in CallName]: (input: Input<Name>) => Promise<Output<Name>> };
 
@@ -18,7 +19,7 @@ function parse<Name extends CallName>(name: Name, input: unknown): Input<Name> {
   throw new FoyerError('invalid_input', `${name}: ${place} ${wanted}. Correct the call and send it again.`);
 }
 
-/** Runs one call and never fails: an error crosses the bridge as a code and a message that is safe to show. */
+/** Runs one call and never fails. Its value or its failure leaves redacted. */
 export async function dispatch<Name extends CallName>(
   handlers: Handlers,
   log: Log,
@@ -26,9 +27,11 @@ export async function dispatch<Name extends CallName>(
   input: unknown,
 ): Promise<Result<Output<Name>>> {
   try {
-    return { ok: true, value: await handlers[name](parse(name, input)) };
+    const value = await handlers[name](parse(name, input));
+    // A stream's chunks have passed the redactor already, which had to see them in order.
+    return { ok: true, value: name === 'readStream' ? value : redactor.value(value) };
   } catch (error) {
-    const failure = toFailure(error);
+    const failure = redactor.value(toFailure(error));
     logFault(log, error);
     if (failure.code !== 'cancelled') log({ event: 'call-failed', call: name, code: failure.code });
     return { ok: false, error: failure };

@@ -1,6 +1,7 @@
 import { appendFileSync, mkdirSync, renameSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Log } from '../ports.ts';
+import { redactor } from '../redaction/redactor.ts';
 
 /** The log is rotated at this many bytes, and one older file is kept. */
 export const logLimit = 1024 * 1024;
@@ -42,7 +43,7 @@ export function createLog(dataDir: string): { log: Log; path: string } {
     if (count > eventsPerMinute) return;
     const mark = count === eventsPerMinute ? { restOfMinuteLeftOut: true } : undefined;
     try {
-      append(`${JSON.stringify({ time: new Date(now).toISOString(), ...event, ...mark })}\n`);
+      append(`${JSON.stringify({ time: new Date(now).toISOString(), ...redactor.value(event), ...mark })}\n`);
     } catch {
       // A full disk must not fail the work that is being logged. The next event checks the folder again.
       size = undefined;

@@ -1,4 +1,5 @@
 import type { Vault } from '../../ports.ts';
+import { redactor } from '../../redaction/redactor.ts';
 import type { Ciphertexts } from './ciphertexts.ts';
 import { noKeyringMessage, writeFailedMessage } from './messages.ts';
 import type { Cipher, VaultDependencies } from './vault.ts';
@@ -41,10 +42,12 @@ export class KeyringVault implements Vault {
       this.records.set(each.value.id, each.value.record);
       if (each.value.stale) this.#unsaved.add(each.value.id);
     }
+    redactor.follow(this.records);
     return this.records.size === this.#ciphertexts.size;
   }
 
   set(id: string, record: unknown): void {
+    redactor.learnFromRecord(record);
     this.records.set(id, record);
     this.#unsaved.add(id);
   }

@@ -1,5 +1,6 @@
 import type { Notices } from '../../notices.ts';
 import type { Clock, Log, Vault } from '../../ports.ts';
+import { redactor } from '../../redaction/redactor.ts';
 import { Ciphertexts, vaultVersion } from './ciphertexts.ts';
 import { KeyringVault } from './keyring-vault.ts';
 import { errorCode, noKeyringMessage, unreadableMessage, untilQuit } from './messages.ts';
@@ -93,10 +94,11 @@ async function readCiphertexts({ file, log, notices }: VaultDependencies): Promi
 
 function memoryVault(): Vault {
   const records = new Map<string, unknown>();
+  redactor.follow(records);
   return {
     storage: 'memory',
     records,
-    set: (id, record) => void records.set(id, record),
+    set: (id, record) => redactor.learnFromRecord(records.set(id, record).get(id)),
     delete: (id) => void records.delete(id),
     prepare: () => Promise.resolve(),
     save: () => Promise.resolve(),
