@@ -1,4 +1,3 @@
-import { redactClaims, type Person } from '../oauth/claims.ts';
 import type { Tokens } from '../oauth/client.ts';
 import type { AccountRecord, LiveToken } from './records.ts';
 
@@ -48,10 +47,5 @@ export class LiveTokens {
     if (values.length !== this.values.length || values.some((value, at) => value !== this.values[at]))
       this.values = values;
     return earlier;
-  }
-
-  /** A profile goes to the window, and may quote a token as any other response may. */
-  redact({ claims, ...fields }: Person): Person {
-    return { ...redactClaims(fields, this.values), claims: redactClaims(claims, this.values) };
   }
 }

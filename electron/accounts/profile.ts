@@ -1,17 +1,16 @@
-import { FoyerError, toFailure } from '../../shared/errors.ts';
+import { toFailure } from '../../shared/errors.ts';
 import { traitsOf } from '../../shared/grants.ts';
 import {
   describePerson,
   hasRoundedId,
   identityOf,
   idIn,
-  redactClaims,
   roundsTo,
+  storableClaims,
   type Claims,
   type Person,
 } from '../oauth/claims.ts';
-import { secretsOf } from '../oauth/client.ts';
-import { invalidResponse, isOAuthError, redact } from '../oauth/errors.ts';
+import { invalidResponse, isOAuthError } from '../oauth/errors.ts';
 import { fetchClaims, profileEndpoint } from '../oauth/profile.ts';
 import type { AccountRecord } from './records.ts';
 import { rediscover } from './rediscovery.ts';
@@ -20,14 +19,13 @@ import type { Session } from './session.ts';
 type ProfileSource = Pick<AccountRecord, 'connection' | 'tokens' | 'tokenClaims' | 'subject'>;
 
 export function personFrom(source: ProfileSource, fetched: Claims = {}): Person {
-  const { settings, secret } = source.connection;
-  const secrets = [...secretsOf(source.tokens), secret ?? ''];
+  const { settings } = source.connection;
   // A claim that the profile leaves blank keeps the value that the token gave it.
   const given = Object.entries(fetched).filter(
     ([name, value]) => (value !== null && value !== '') || !Object.hasOwn(source.tokenClaims, name),
   );
   const person = describePerson(
-    redactClaims({ ...source.tokenClaims, ...Object.fromEntries(given) }, secrets),
+    storableClaims({ ...source.tokenClaims, ...Object.fromEntries(given) }),
     settings.profile,
   );
   if (traitsOf(settings).isService) {
@@ -80,7 +78,6 @@ export async function refreshProfile(session: Session): Promise<void> {
       identity: person.id === stored.id ? identity : identityOf(connection, person.id),
     });
   } catch (error) {
-    if (error instanceof FoyerError) error.message = redact(error.message, session.secrets());
     reportIfUnreachable(session, error);
     throw error;
   }

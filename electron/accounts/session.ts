@@ -2,7 +2,7 @@ import { longestBase } from '../../shared/base-url.ts';
 import { FoyerError } from '../../shared/errors.ts';
 import type { Account, ApiDetail } from '../../shared/views.ts';
 import { secretsOf, type Client, type Tokens } from '../oauth/client.ts';
-import { isPermanent, redact } from '../oauth/errors.ts';
+import { isPermanent } from '../oauth/errors.ts';
 import { apiHeaders, bearerPlacement, noteNonce, presentToken } from '../oauth/token-use.ts';
 import type { Clock, Log, Send, Vault } from '../ports.ts';
 import { isLocal } from '../providers/address.ts';
@@ -134,7 +134,6 @@ export class Session implements ApiAccess, TokenOwner {
   /** A session that is no longer the account's own keeps its changes to itself. */
   async update(changes: Partial<AccountRecord>): Promise<void> {
     const record = { ...this.#record, ...changes };
-    if (changes.person) record.person = this.#live.redact(changes.person);
     this.#record = { ...record, earlierTokens: this.#live.add(record, this.#deps.clock.now(), this.#record) };
     this.client.secret = record.connection.secret;
     if (this.isReplaced || this.#lifecycle.is === 'signed-out') return;
@@ -162,7 +161,7 @@ export class Session implements ApiAccess, TokenOwner {
     const refused = isPermanent(error);
     const advice =
       refused && !api && error.code !== 'sign_in_required' ? ' If that does not help, sign in again.' : '';
-    error.message = redact(error.message, this.secrets()) + advice;
+    error.message += advice;
     if (api) {
       const problem = apiProblem(this.#record, api, error, this.#deps.clock.now());
       this.apiProblems = { ...this.apiProblems, [api.url]: problem };

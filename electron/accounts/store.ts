@@ -50,7 +50,7 @@ export class AccountStore {
     if (earlier) this.#replace(earlier);
     const live = this.#liveTokensOf(earlier?.record ?? record);
     const challengedScopes = earlier?.record.challengedScopes;
-    const session = this.#open({ ...record, person: live.redact(record.person), challengedScopes }, live);
+    const session = this.#open({ ...record, challengedScopes }, live);
     this.#deps.vault.set(record.id, session.record);
     return session;
   }

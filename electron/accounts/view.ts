@@ -2,7 +2,6 @@ import { createHash } from 'node:crypto';
 import { traitsOf } from '../../shared/grants.ts';
 import { avatarPicture } from '../../shared/pictures.ts';
 import type { Account, ApiDetail, Profile } from '../../shared/views.ts';
-import { redact } from '../oauth/errors.ts';
 import { missingScopes } from '../oauth/scopes.ts';
 import { apiScopes, ownScopes } from './api-tokens.ts';
 import { canRefresh, type AccountRecord } from './records.ts';
@@ -40,29 +39,19 @@ function profileView({ id, person }: AccountRecord): Profile {
   };
 }
 
-/** A provider names the scopes, and may quote an earlier token among them. */
-const redactScopes = (session: Session, scopes: string[]): string[] =>
-  scopes.map((scope) => redact(scope, session.secrets()));
-
 function apiDetail(session: Session, url: string, grantedScopes: string[]): ApiDetail {
   const { record, apiProblems } = session;
   const api = record.connection.settings.apiTokens?.find((each) => each.url === url);
   if (!api) return { url, grant: 'sign_in', scopes: grantedScopes };
   const scopes = record.apiTokens?.[url]?.scopes ?? apiScopes(record, api);
-  return {
-    url,
-    grant: api.grant,
-    scopes: scopes && redactScopes(session, scopes),
-    problem: apiProblems[url],
-  };
+  return { url, grant: api.grant, scopes, problem: apiProblems[url] };
 }
 
 /** Lists all that the window learns of an account. Each field is named, so a new stored one stays out. */
 function describe(session: Session, profile: Profile, problem: AccountProblem | undefined): Account {
   const { record } = session;
   const { settings, server } = record.connection;
-  const { tokens } = record;
-  const grantedScopes = redactScopes(session, record.grantedScopes);
+  const { tokens, grantedScopes } = record;
   return {
     id: record.id,
     providerId: settings.id,

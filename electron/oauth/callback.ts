@@ -1,6 +1,7 @@
 import { createHmac, timingSafeEqual } from 'node:crypto';
 import * as oauth from 'oauth4webapi';
 import { traitsOf } from '../../shared/grants.ts';
+import { redactor } from '../redaction/redactor.ts';
 import type { AuthorizationRequest } from './authorization.ts';
 import type { Client } from './client.ts';
 import { checked, parties } from './endpoint.ts';
@@ -42,6 +43,7 @@ export async function checkCallback(
   const invalid = (check: string, advice?: string, found?: string) =>
     invalidResponse(settings.name, check, { advice, found });
   const fields = Object.fromEntries(parameters);
+  redactor.learn([fields.code, fields.access_token, fields.id_token]);
   if (Object.keys(fields).length !== parameters.size) throw invalid('it repeats a parameter');
 
   // The issuer is checked first, so that another server's error cannot pass as this one's (RFC 9207 §2.4).
@@ -57,8 +59,7 @@ export async function checkCallback(
 
   // Some servers leave `iss` out of errors. Nothing is sent after one, so its code counts, but not its text.
   const error = findErrorResponse(fields);
-  const secrets = [fields.code ?? '', fields.access_token ?? '', fields.id_token ?? ''];
-  if (error) throw toOAuthError(settings, error, { step: 'callback', secrets, unattributed });
+  if (error) throw toOAuthError(settings, error, { step: 'callback', unattributed });
   if (unattributed) {
     throw invalid(
       'it has no "iss"',

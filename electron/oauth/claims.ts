@@ -1,7 +1,7 @@
 import type { ProfileMapping } from '../providers/settings.ts';
+import { hidden, redactor } from '../redaction/redactor.ts';
 import type { ClientConfiguration } from './client.ts';
 import { asFlag, asText, valueAt } from './json.ts';
-import { hidden, redact } from './errors.ts';
 
 export type Claims = Record<string, unknown>;
 
@@ -19,21 +19,20 @@ const maxDepth = 32;
 // Distributed claims carry an `access_token` of their own (OpenID Connect Core §5.6.2).
 const secretClaims = /^((access|refresh|id)_?token|client_?secret|device_secret|nonce|[acs]t?_hash)$/i;
 
-function redactValue(value: unknown, secrets: readonly string[], depth: number): unknown {
-  if (typeof value === 'string') return redact(value, secrets);
+function withoutSecretClaims(value: unknown, depth: number): unknown {
   if (typeof value !== 'object' || value === null) return value;
   if (depth >= maxDepth) return '[nested too deeply]';
-  if (Array.isArray(value)) return value.map((item) => redactValue(item, secrets, depth + 1));
+  if (Array.isArray(value)) return value.map((item) => withoutSecretClaims(item, depth + 1));
   return Object.fromEntries(
     Object.entries(value)
       .filter(([name]) => !secretClaims.test(name))
-      .map(([name, item]) => [redact(name, secrets), redactValue(item, secrets, depth + 1)]),
+      .map(([name, item]) => [name, withoutSecretClaims(item, depth + 1)]),
   );
 }
 
-/** Claims go to the window, so this removes every value that is or echoes a token. */
-export const redactClaims = (claims: Claims, secrets: readonly string[]): Claims =>
-  redactValue(claims, secrets, 0) as Claims;
+/** Claims are stored for longer than a token is remembered, and a token must not pass for a person's id. */
+export const storableClaims = (claims: Claims): Claims =>
+  redactor.value(withoutSecretClaims(claims, 0) as Claims);
 
 const words = (text: string): string[] => text.trim().split(/,\s*/);
 const wsFederation = 'http://schemas.xmlsoap.org/ws/2005/05/identity/claims';

@@ -3,6 +3,7 @@ import { UnclearFailure } from '../../shared/errors.ts';
 import type { TraceLabel } from '../ports.ts';
 import { protocolRequest, type ProtocolResponse } from '../providers/request.ts';
 import { errorCodes } from '../trace.ts';
+import { redactor } from '../redaction/redactor.ts';
 import { clientAuthentication } from './client-auth.ts';
 import type { Client, ClientConfiguration, Tokens } from './client.ts';
 import { dpopProof } from './dpop.ts';
@@ -77,29 +78,22 @@ function fieldsOf({ text }: ProtocolResponse): Fields {
   return /^\w+=.*$/.test(text.trim()) ? Object.fromEntries(new URLSearchParams(text.trim())) : {};
 }
 
-function readResponse(
-  client: Client,
-  response: ProtocolResponse,
-  step: Step,
-  proven: boolean,
-  secrets: string[],
-): Fields {
+function readResponse(client: Client, response: ProtocolResponse, step: Step, proven: boolean): Fields {
   const { settings } = client;
   const { status } = response;
   const { endpoint } = steps[step];
   const fields = fieldsOf(response);
   const found = findErrorResponse(fields);
-  const refusal =
-    found && toOAuthError(settings, found, { step, secrets, status, hint: clockHint(client, response) });
+  const refusal = found && toOAuthError(settings, found, { step, status, hint: clockHint(client, response) });
   // Some servers send the device grant's two requests to wait with status 429, and a wrong client with 500.
   if (refusal && isOAuthError(refusal, 'slow_down', 'authorization_pending')) throw refusal;
   if (isServerFault(status)) {
     if (refusal && !proven && isOAuthError(refusal, ...setUpErrors)) throw refusal;
-    throw unavailable(client, status, found && quote(found, secrets));
+    throw unavailable(client, status, found && quote(found));
   }
   // A framework's own 404 has an `error` field too, which says nothing of the request.
   if (refusal && (errorCodes.has(refusal.reason) || ![404, 405].includes(status))) throw refusal;
-  const misdirected = wrongEndpoint(client, endpoint, response, { proven, secrets });
+  const misdirected = wrongEndpoint(client, endpoint, response, { proven });
   if (misdirected) throw misdirected;
   if (status === 200 && step === 'refresh' && response.json === undefined && /^\s*\{/.test(response.text))
     throw new UnclearFailure('invalid_response', `${settings.name}'s response was cut short. Try again.`);
@@ -109,7 +103,7 @@ function readResponse(
   const explanation =
     explanationIn(fields) ??
     (response.json === undefined && !response.text.includes('<') ? response.text : '');
-  const said = explanation.trim() && ` (${sanitizeProviderText(explanation, secrets)})`;
+  const said = explanation.trim() && ` (${sanitizeProviderText(explanation)})`;
   const advice =
     adviceByDescription(settings, step, explanation) ??
     ([401, 403].includes(status)
@@ -188,6 +182,9 @@ export async function callEndpoint<T = Fields>(
         const headers = new Headers(given);
         await authenticate({ ...server, issuer: audience }, identity, body, headers);
         const trace: TraceLabel = { providerId: client.settings.id, step: traceStep };
+        redactor.learnClientSecret(client.secret);
+        redactor.learn(secretParameters.flatMap((name) => body.getAll(name)));
+        redactor.learn([headers.get('authorization')?.split(' ')[1]]);
         const response = await post(
           client,
           step,
@@ -195,14 +192,8 @@ export async function callEndpoint<T = Fields>(
           { headers: Object.fromEntries(headers), body },
           trace,
         );
-        const basic = headers.get('authorization')?.slice(6) ?? '';
-        const secrets = [
-          client.secret ?? '',
-          basic,
-          ...secretParameters.flatMap((name) => body.getAll(name)),
-        ];
         try {
-          result = await read(readResponse(client, response, step, proven, secrets));
+          result = await read(readResponse(client, response, step, proven));
         } catch (error) {
           if (!isOAuthError(error, 'authorization_pending', 'use_dpop_nonce'))
             trace.failed = traceText(error);

@@ -69,8 +69,8 @@ export function findErrorResponse(fields: Fields): ErrorResponse | undefined {
   return { error, description: description === error ? undefined : description };
 }
 
-export function quote({ error, description }: ErrorResponse, secrets: readonly string[]): string {
-  return sanitizeProviderText(description ? `${error}: ${description}` : error, secrets);
+export function quote({ error, description }: ErrorResponse): string {
+  return sanitizeProviderText(description ? `${error}: ${description}` : error);
 }
 
 export function clientAdvice({ id, clientAuth }: ProviderSettings): string {
@@ -183,8 +183,6 @@ function scopeHint(
 
 interface Context {
   step: Step;
-  /** These are removed from the provider's words. */
-  secrets?: readonly string[];
   status?: number;
   /** A cause that the HTTP response points to. It follows the advice. */
   hint?: string;
@@ -197,13 +195,13 @@ export function toOAuthError(
   response: ErrorResponse,
   context: Context,
 ): OAuthError {
-  const { step, secrets = [], status, hint, unattributed } = context;
+  const { step, status, hint, unattributed } = context;
   const { id, name } = settings;
   const spelled = response.error.toLowerCase();
   const reason = synonyms.get(spelled) ?? spelled;
   const said = unattributed
     ? `${errorCodes.has(reason) ? reason : 'an unknown error'}, in a response with no "iss"`
-    : quote(response, secrets);
+    : quote(response);
   const description = unattributed ? '' : `${response.error} ${response.description ?? ''}`;
 
   // Only the browser and the device flow's poll can report what the person chose.

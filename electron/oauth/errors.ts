@@ -1,6 +1,7 @@
 import { FoyerError, toFailure, type ErrorCode } from '../../shared/errors.ts';
 import { plainText } from '../../shared/plain-text.ts';
 import { errorCodes } from '../trace.ts';
+import { hidden, redactor } from '../redaction/redactor.ts';
 
 /** A refusal by the provider (RFC 6749 §5.2). `reason` is its error code. */
 export class OAuthError extends FoyerError {
@@ -45,19 +46,11 @@ export function needsInteraction(error: unknown): boolean {
   );
 }
 
-/** This stands in a text for a secret that was removed. */
-export const hidden = '[hidden]';
-
-export function redact(text: string, secrets: readonly string[]): string {
-  return secrets
-    .filter((secret) => secret.length >= 6)
-    .flatMap((secret) => [secret, encodeURIComponent(secret)])
-    .reduce((rest, secret) => rest.replaceAll(secret, hidden), text);
-}
-
 /** Makes a provider's text safe to show. Some providers quote the token that they refuse. */
-export function sanitizeProviderText(text: string, secrets: readonly string[] = []): string {
-  const redacted = redact(text, secrets).replace(/[\w+=~-]{24,}/g, (run) => (/\d/.test(run) ? hidden : run));
+export function sanitizeProviderText(text: string): string {
+  const redacted = redactor
+    .quotation(text)
+    .replace(/[\w+=~-]{24,}/g, (run) => (/\d/.test(run) ? hidden : run));
   return plainText(redacted, 300);
 }
 

@@ -32,10 +32,10 @@ export function unavailable({ settings }: ClientConfiguration, status: number, s
   );
 }
 
-function wrongEndpointSign(response: ProtocolResponse, secrets: readonly string[]): string {
+function wrongEndpointSign(response: ProtocolResponse): string {
   const { status, headers } = response;
   if (isRedirect(status)) {
-    const target = sanitizeProviderText((headers.location ?? 'nowhere').replace(/[?#].*/s, ''), secrets);
+    const target = sanitizeProviderText((headers.location ?? 'nowhere').replace(/[?#].*/s, ''));
     return `redirects to ${target} (status ${status}), and the app follows no redirect with a credential`;
   }
   if (status === 405 || status === 501) return `does not take this method (status ${status})`;
@@ -52,7 +52,7 @@ export function wrongEndpoint(
   configuration: ClientConfiguration,
   endpoint: keyof Endpoints,
   response: ProtocolResponse,
-  { proven, secrets = [] }: { proven: boolean; secrets?: readonly string[] },
+  { proven }: { proven: boolean },
 ): FoyerError | undefined {
   const { status, json } = response;
   const { id, name } = configuration.settings;
@@ -67,6 +67,6 @@ export function wrongEndpoint(
   const network = certain
     ? ''
     : ' If that is right, a firewall or a login page of this network is in the way.';
-  const message = `${name}'s ${endpoint} endpoint ${wrongEndpointSign(response, secrets)}. Its address is probably wrong. Correct endpoints.${endpoint} for "${id}"${method}.${network}`;
+  const message = `${name}'s ${endpoint} endpoint ${wrongEndpointSign(response)}. Its address is probably wrong. Correct endpoints.${endpoint} for "${id}"${method}.${network}`;
   return new OAuthError('provider_error', message, 'wrong_endpoint');
 }

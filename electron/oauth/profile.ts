@@ -4,13 +4,7 @@ import type { TraceLabel } from '../ports.ts';
 import { challengeParameter } from '../providers/challenge.ts';
 import type { ProtocolResponse } from '../providers/request.ts';
 import type { Claims } from './claims.ts';
-import {
-  secretsOf,
-  type Client,
-  type ClientConfiguration,
-  type TokenResponse,
-  type Tokens,
-} from './client.ts';
+import { type Client, type ClientConfiguration, type TokenResponse, type Tokens } from './client.ts';
 import { callWithToken } from './endpoint.ts';
 import { explanationIn, findErrorResponse, quote } from './error-response.ts';
 import { invalidResponse, OAuthError, sanitizeProviderText, traceText } from './errors.ts';
@@ -58,24 +52,24 @@ export async function fetchPermissions(client: Client, tokens: Tokens): Promise<
 }
 
 /** Gives the provider's reason, from the body or else from the challenge (RFC 6750 §3). */
-function reasonIn({ json, text, headers }: ProtocolResponse, secrets: string[]): string {
+function reasonIn({ json, text, headers }: ProtocolResponse): string {
   const error = isObject(json) ? findErrorResponse(json) : undefined;
-  if (error) return quote(error, secrets);
+  if (error) return quote(error);
   const body = isObject(json) ? explanationIn(json) : text.includes('<') ? undefined : asText(text);
   const challenge = ['error', 'error_description'].flatMap(
     (name) => challengeParameter(headers['www-authenticate'], name) ?? [],
   );
-  return sanitizeProviderText(body ?? challenge.join(': '), secrets);
+  return sanitizeProviderText(body ?? challenge.join(': '));
 }
 
-function refusal(client: Client, response: ProtocolResponse, secrets: string[]): FoyerError {
+function refusal(client: Client, response: ProtocolResponse): FoyerError {
   const { id, name, refreshOnStatus } = client.settings;
   const { status } = response;
-  const reason = reasonIn(response, secrets);
+  const reason = reasonIn(response);
   if (isServerFault(status)) return unavailable(client, status, reason);
   const endpoint = client.server.endpoints.profile ? 'profile' : 'userinfo';
   const misdirected =
-    ![401, 403].includes(status) && wrongEndpoint(client, endpoint, response, { proven: false, secrets });
+    ![401, 403].includes(status) && wrongEndpoint(client, endpoint, response, { proven: false });
   if (misdirected) return misdirected;
   const advice =
     status === 401
@@ -128,7 +122,7 @@ export async function fetchClaims(client: Client, tokens: Tokens, subject?: stri
   try {
     const json = response.status < 300 && (await claimsIn(client, response));
     if (!isObject(json) || (json.error && findErrorResponse(json))) {
-      throw refusal(client, response, secretsOf(tokens));
+      throw refusal(client, response);
     }
     // Userinfo's `sub` must be the ID token's (OpenID Connect Core §5.3.2).
     const mustMatch = subject !== undefined && (address === server.endpoints.userinfo || 'sub' in json);

@@ -1,8 +1,9 @@
 import * as oauth from 'oauth4webapi';
 import type { ProviderSettings } from '../providers/settings.ts';
+import { redactor } from '../redaction/redactor.ts';
 import { secretsOf, type Client, type TokenResponse, type Tokens } from './client.ts';
 import { parties } from './endpoint.ts';
-import { invalidResponse, redact } from './errors.ts';
+import { invalidResponse } from './errors.ts';
 import { asScope, asSeconds, asText, isObject, jwtPayload, valueAt, type Fields } from './json.ts';
 
 /** A token of these types needs a proof that the app cannot make. Any other name is taken for "Bearer". */
@@ -128,6 +129,7 @@ export async function readTokenResponse(
     refresh: judged.refresh_token,
     idToken: asText(source.id_token ?? source.idToken ?? fields.id_token),
   };
-  // The granted scopes go to the window.
-  return { tokens, scope: judged.scope && redact(judged.scope, secretsOf(tokens)), fields };
+  redactor.learn(secretsOf(tokens));
+  // A later request names the granted scopes, in the browser's address too.
+  return { tokens, scope: redactor.value(judged.scope), fields };
 }

@@ -43,8 +43,7 @@ function errorIn({ json, text }: ProtocolResponse): { error: string; description
   };
 }
 
-const quote = (client: Client, ...parts: string[]): string =>
-  sanitizeProviderText(parts.filter(Boolean).join(': '), [client.secret ?? '']);
+const quote = (...parts: string[]): string => sanitizeProviderText(parts.filter(Boolean).join(': '));
 
 /** Runs a step of the protocol, and gives the server's last response whatever the step made of it. */
 async function observe<T>(
@@ -103,7 +102,7 @@ export async function probeTokenEndpoint(client: Client, scheme: string): Promis
   const response = await redeemMadeUpCode(client, scheme);
   const { error, description } = errorIn(response);
   const { status } = response;
-  const said = quote(client, error, description) || `status ${status}`;
+  const said = quote(error, description) || `status ${status}`;
   if (refusesClient(response)) return { outcome: 'refused', field: 'clientId', said };
   if ([404, 405, 410].includes(status) || (status >= 300 && status < 400)) {
     return { outcome: 'refused', field: 'endpoints.token', said };
@@ -131,14 +130,14 @@ const faultyKeys = new Map([
 ]);
 
 /** A server must not redirect for an unknown client or redirect URI (RFC 6749 §4.1.2.1), so it shows a page. */
-function judgeErrorPage(client: Client, status: number, text: string): Probe {
+function judgeErrorPage(status: number, text: string): Probe {
   const complaints = text
     .split(/\n|(?<=\.) /)
     .filter((each) => /invalid|unknown|match|\bnot\b|unregistered|disabled/i.test(each));
   const aboutRedirect = complaints.find((each) => /redirect.?(ur[il]|mismatch)|callback/i.test(each));
   const aboutClient = complaints.find((each) => /client|application/i.test(each));
   const words = aboutRedirect ?? aboutClient;
-  const said = quote(client, words ?? '') || `status ${status}`;
+  const said = quote(words ?? '') || `status ${status}`;
   if (words === undefined) return { outcome: 'unclear', said };
   return { outcome: 'refused', field: aboutRedirect ? 'redirect' : 'clientId', said };
 }
@@ -155,12 +154,10 @@ function visibleText(response: ProtocolResponse): string {
   return pieces.join('\n').replace(/&#?\w{1,8};/g, ' ');
 }
 
-function judgeErrorResponse(client: Client, response: ProtocolResponse): Probe {
+function judgeErrorResponse(response: ProtocolResponse): Probe {
   const text = visibleText(response);
   const field = faultyKeys.get(errorIn(response).error);
-  return field
-    ? { outcome: 'refused', field, said: quote(client, text) }
-    : judgeErrorPage(client, response.status, text);
+  return field ? { outcome: 'refused', field, said: quote(text) } : judgeErrorPage(response.status, text);
 }
 
 /** Requests the sign-in page as a browser with no session would, to test the client ID and the redirect URI. */
@@ -177,7 +174,7 @@ export async function probeAuthorizationEndpoint(client: Client, scheme: string)
   if (grant.route !== 'browser') return { outcome: 'unclear', said: 'no sign-in page' };
   const sent = await requestParameters(client, request, grant);
   const { value, response: pushed } = await observe(client, (observed) => authorizationUrl(observed, sent));
-  if (!value) return judgeErrorResponse(client, pushed as ProtocolResponse);
+  if (!value) return judgeErrorResponse(pushed as ProtocolResponse);
   let url = value;
   for (let hops = 0; ; hops++) {
     const response = await protocolRequest(client.send, {
@@ -191,18 +188,16 @@ export async function probeAuthorizationEndpoint(client: Client, scheme: string)
       if (status === 404 && hops === 0)
         return { outcome: 'refused', field: 'endpoints.authorization', said: 'status 404' };
       const isErrorPage = status === 400 || status === 401 || (status < 500 && /error/i.test(url.pathname));
-      return isErrorPage
-        ? judgeErrorResponse(client, response)
-        : { outcome: 'unclear', said: `status ${status}` };
+      return isErrorPage ? judgeErrorResponse(response) : { outcome: 'unclear', said: `status ${status}` };
     }
     const parameters = new URLSearchParams(next.hash.slice(1) || next.search);
     const error = parameters.get('error') ?? '';
     const words = [error, parameters.get('error_description') ?? ''];
     if (targetOf(next) === targetOf(uri)) {
       const field = faultyKeys.get(error);
-      return { outcome: field ? 'refused' : 'accepted', field, said: quote(client, ...words) };
+      return { outcome: field ? 'refused' : 'accepted', field, said: quote(...words) };
     }
-    if (error) return judgeErrorPage(client, status, words.join(' '));
+    if (error) return judgeErrorPage(status, words.join(' '));
     if (next.origin !== url.origin || hops === maxRedirects)
       return { outcome: 'unclear', said: 'a redirect' };
     url = next;

@@ -4,9 +4,7 @@ import type { Accounts } from '../accounts/accounts.ts';
 import { personFrom, reportIfUnreachable } from '../accounts/profile.ts';
 import { connectionOf, type AccountRecord } from '../accounts/records.ts';
 import type { AccountStore } from '../accounts/store.ts';
-import { identityOf, redactClaims } from '../oauth/claims.ts';
-import { secretsOf } from '../oauth/client.ts';
-import { redact } from '../oauth/errors.ts';
+import { identityOf, storableClaims } from '../oauth/claims.ts';
 import type { Granted, IdClaims } from '../oauth/id-token.ts';
 import { claimsInTokenResponse, fetchClaims, fetchPermissions } from '../oauth/profile.ts';
 import { withRetries } from '../oauth/retry.ts';
@@ -35,10 +33,7 @@ async function draftOf({ client, request, response }: Granted, claims: IdClaims 
     connection: connectionOf(client),
     tokens,
     subject: claims?.sub,
-    tokenClaims: redactClaims(
-      { ...claimsInTokenResponse(client, response), ...claims },
-      secretsOf(response.tokens),
-    ),
+    tokenClaims: storableClaims({ ...claimsInTokenResponse(client, response), ...claims }),
     extraScopes: request.scopes.filter((each) => !client.settings.scopes.includes(each)),
     grantedScopes: grantedScopes(request.scopes, { ...response, tokens, scope }),
     authenticatedAt: typeof claims?.auth_time === 'number' ? claims.auth_time * 1000 : tokens.obtainedAt,
@@ -113,7 +108,7 @@ export async function completeSignIn(
     // Userinfo often refuses a token that is meant for another API, which matters only if no name is known.
     const { code, message } = toFailure(outcome.reason);
     if (code === 'provider_error' && !person.name)
-      reporter.notices.show('profile_failed', `You are signed in. ${redact(message, session.secrets())}`);
+      reporter.notices.show('profile_failed', `You are signed in. ${message}`);
   } else {
     // A profile that cannot be had does not undo the sign-in, but one that fails a check does.
     if (earlier && store.find(id) === session) {

@@ -1,4 +1,4 @@
-import type { VaultFile } from './vault.ts';
+import type { VaultFile } from './vault-file.ts';
 
 export const vaultVersion = 1;
 

@@ -1,8 +1,19 @@
-import type { Vault } from '../../ports.ts';
+import type { Notices } from '../../notices.ts';
+import type { Clock, Log, Vault } from '../../ports.ts';
 import { redactor } from '../../redaction/redactor.ts';
 import type { Ciphertexts } from './ciphertexts.ts';
+import type { Cipher } from './keyring.ts';
 import { noKeyringMessage, writeFailedMessage } from './messages.ts';
-import type { Cipher, VaultDependencies } from './vault.ts';
+import type { VaultFile } from './vault-file.ts';
+
+export interface VaultDependencies {
+  file: VaultFile;
+  /** The cipher is undefined where there is no real keyring. */
+  cipher: Promise<Cipher | undefined>;
+  clock: Clock;
+  log: Log;
+  notices: Notices;
+}
 
 const retryMilliseconds = 10_000;
 /** A program that is still changing the file gets this long to finish. */

@@ -1,5 +1,12 @@
 import type { SafeStorage } from 'electron';
-import type { Cipher } from './vault.ts';
+
+export interface Cipher {
+  /** Opens a keyring that is left alone until it is needed, and tells whether it can be used. */
+  unlock?(): Promise<boolean>;
+  encrypt(text: string): Promise<Buffer>;
+  /** `stale` asks for the text to be encrypted again, under a newer key. */
+  decrypt(bytes: Buffer): Promise<{ text: string; stale: boolean }>;
+}
 
 type Calls<Names extends keyof SafeStorage> = Pick<SafeStorage, Names>;
 type SyncCalls = Calls<'isEncryptionAvailable' | 'encryptString' | 'decryptString'>;

@@ -2,7 +2,31 @@ import { watch } from 'node:fs';
 import { mkdir, open, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { writeAtomically } from '../../atomic-write.ts';
-import type { VaultContents, VaultFile } from './vault.ts';
+
+/** Each record is encrypted alone, so one that cannot be read now survives the writing of the others. */
+export interface VaultContents {
+  version: number;
+  /** Each record is base64 ciphertext under a random id. */
+  records: Record<string, string>;
+}
+
+export interface VaultFile {
+  readonly path: string;
+  /** Returns the file's text, or undefined if there is no file. */
+  read(): Promise<string | undefined>;
+  prepare?(): Promise<unknown>;
+  /** Replaces the file atomically, and then removes the updates. */
+  write(contents: VaultContents): Promise<void>;
+  /** An update is a small file beside the vault that holds a newer form of one record. */
+  readUpdates(): Promise<string[]>;
+  writeUpdate(id: string, text: string): Promise<void>;
+  /** Tells whether the file is still as this process last read or wrote it. */
+  isIntact(): Promise<boolean>;
+  /** Calls back when another program may have changed or removed the file. */
+  watch(onChange: () => void): void;
+  /** Renames a damaged file, and returns its new path. */
+  moveAside(): Promise<string>;
+}
 
 type Writer = (contents: VaultContents) => void;
 

@@ -1,51 +1,12 @@
-import type { Notices } from '../../notices.ts';
-import type { Clock, Log, Vault } from '../../ports.ts';
+import type { Vault } from '../../ports.ts';
 import { redactor } from '../../redaction/redactor.ts';
 import { Ciphertexts, vaultVersion } from './ciphertexts.ts';
-import { KeyringVault } from './keyring-vault.ts';
+import { KeyringVault, type VaultDependencies } from './keyring-vault.ts';
 import { errorCode, noKeyringMessage, unreadableMessage, untilQuit } from './messages.ts';
+import type { VaultContents } from './vault-file.ts';
 
-/** Each record is encrypted alone, so one that cannot be read now survives the writing of the others. */
-export interface VaultContents {
-  version: number;
-  /** Each record is base64 ciphertext under a random id. */
-  records: Record<string, string>;
-}
-
-export interface VaultFile {
-  readonly path: string;
-  /** Returns the file's text, or undefined if there is no file. */
-  read(): Promise<string | undefined>;
-  prepare?(): Promise<unknown>;
-  /** Replaces the file atomically, and then removes the updates. */
-  write(contents: VaultContents): Promise<void>;
-  /** An update is a small file beside the vault that holds a newer form of one record. */
-  readUpdates(): Promise<string[]>;
-  writeUpdate(id: string, text: string): Promise<void>;
-  /** Tells whether the file is still as this process last read or wrote it. */
-  isIntact(): Promise<boolean>;
-  /** Calls back when another program may have changed or removed the file. */
-  watch(onChange: () => void): void;
-  /** Renames a damaged file, and returns its new path. */
-  moveAside(): Promise<string>;
-}
-
-export interface Cipher {
-  /** Opens a keyring that is left alone until it is needed, and tells whether it can be used. */
-  unlock?(): Promise<boolean>;
-  encrypt(text: string): Promise<Buffer>;
-  /** `stale` asks for the text to be encrypted again, under a newer key. */
-  decrypt(bytes: Buffer): Promise<{ text: string; stale: boolean }>;
-}
-
-export interface VaultDependencies {
-  file: VaultFile;
-  /** The cipher is undefined where there is no real keyring. */
-  cipher: Promise<Cipher | undefined>;
-  clock: Clock;
-  log: Log;
-  notices: Notices;
-}
+export type { Cipher } from './keyring.ts';
+export type { VaultContents };
 
 function parse(text: string): VaultContents | 'newer' | 'damaged' {
   try {

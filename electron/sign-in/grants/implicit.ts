@@ -19,8 +19,7 @@ async function describeToken(client: Client, tokens: Tokens): Promise<Record<str
     const response = await callWithToken(client, tokens, server.endpoints.validation, { trace });
     const { status, json } = response;
     if (isServerFault(status)) throw unavailable(client, status);
-    if (isRedirect(status))
-      throw wrongEndpoint(client, 'validation', response, { proven: false, secrets: [tokens.access] });
+    if (isRedirect(status)) throw wrongEndpoint(client, 'validation', response, { proven: false });
     const body = isObject(json) ? json : {};
     const fields = isObject(body.data) ? body.data : body;
     const denied = [fields.active, fields.is_valid, fields.valid].some((flag) => asFlag(flag) === false);
