@@ -11,9 +11,14 @@ export interface BodyReader {
   onPiece?(piece: Piece): unknown;
 }
 
-export function joinBytes(chunks: Uint8Array[]): Uint8Array<ArrayBuffer> {
-  const whole = new Uint8Array(chunks.reduce((sum, { length }) => sum + length, 0));
-  chunks.reduce((offset, chunk) => (whole.set(chunk, offset), offset + chunk.length), 0);
+/** Copies the first `size` bytes of the chunks into one array. */
+export function joinBytes(chunks: Uint8Array[], size: number): Uint8Array<ArrayBuffer> {
+  const whole = new Uint8Array(size);
+  let offset = 0;
+  for (const chunk of chunks) {
+    whole.set(chunk.subarray(0, size - offset), offset);
+    offset += chunk.length;
+  }
   return whole;
 }
 
@@ -35,7 +40,7 @@ export async function withBody(
     done = read.value.done;
   }
   if (!inPieces || !callId || chunks.length < 2)
-    return { ok: true, value: { ...response, body: joinBytes(chunks) } };
+    return { ok: true, value: { ...response, body: joinBytes(chunks, total) } };
   let offset = 0;
   for (const bytes of chunks) {
     await reader.onPiece?.({ callId, offset, total, bytes });

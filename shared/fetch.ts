@@ -49,7 +49,7 @@ async function bytesOf({ body, signal }: Request): Promise<Uint8Array<ArrayBuffe
     throw new FetchError({ code: 'too_large', message });
   }
   await body.pipeTo(new WritableStream({ write }), { signal });
-  return joinBytes(chunks);
+  return joinBytes(chunks, size);
 }
 
 /** `Headers` holds only Latin-1, so a wider value becomes its UTF-8 bytes, as it does in a browser. */

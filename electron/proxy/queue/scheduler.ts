@@ -2,91 +2,70 @@ import { invalidInput } from '../rules/headers.ts';
 import { limits, tooLarge } from '../limits.ts';
 import { cancelled, Semaphore } from './semaphore.ts';
 
-/** The calls of one account to one server form a lane. A call waits only for others of its lane. */
+/** The calls of one kind, account and server form a lane. A call waits only for others of its lane. */
 class Lane {
-  readonly calls = new Semaphore(limits.running);
-  readonly streams = new Semaphore(limits.streams);
-  /** A stream has one of these places too, until its headers arrive. */
-  readonly openingStreams = new Semaphore(limits.running);
+  readonly running = new Semaphore(limits.running);
+  /** A stream moves here when its head is handed over. */
+  readonly open = new Semaphore(limits.streams);
   inputBytes = 0;
   /** The lane is forgotten when no call uses it, since redirects can name any number of servers. */
   users = 0;
 }
 
-/** What all calls share. */
-class Capacity {
-  readonly lanes = new Map<string, Lane>();
-  #inputBytes = 0;
-
-  /** Counts a call's input, or refuses the call. The returned function gives the memory back. */
-  admit(lane: Lane, bytes: number): () => void {
-    const assured = lane.inputBytes < limits.assuredRequests && bytes <= limits.heldRequests;
-    if (this.#inputBytes + bytes > limits.heldRequests && !assured) {
-      throw tooLarge('The calls under way would hold more than 96 MiB. Let some finish, then try again.');
-    }
-    const count = (change: number): void => {
-      this.#inputBytes += change;
-      lane.inputBytes += change;
-    };
-    count(bytes);
-    return () => count(-bytes);
-  }
-}
-
-/** A slot is one call's claim on places and memory. All of it is given back when the call ends. */
+/** A slot is one call's claim on a place and on memory. All of it is given back when the call ends. */
 export class Slot {
   readonly signal: AbortSignal;
-  readonly #capacity: Capacity;
+  readonly #lanes: Map<string, Lane>;
   readonly #releases: (() => void)[] = [];
   #lane: Lane | undefined;
   #place: Semaphore | undefined;
-  #opening: Semaphore | undefined;
 
-  constructor(capacity: Capacity, signal: AbortSignal) {
-    this.#capacity = capacity;
+  constructor(lanes: Map<string, Lane>, signal: AbortSignal) {
+    this.#lanes = lanes;
     this.signal = signal;
   }
 
   /** Gives up any place that the call has, waits for one in the named lane, and tells whether it had to. */
   async enter(name: string, inputBytes: number, stream = false): Promise<boolean> {
-    const { lanes } = this.#capacity;
+    if (stream) name += ' streams';
+    const lanes = this.#lanes;
     const lane = lanes.get(name) ?? new Lane();
     if (lane === this.#lane) return false;
-    this.#leavePlace();
+    this.#hold(undefined);
     this.#lane = lane;
     if (lane.users++ === 0) lanes.set(name, lane);
     this.#releases.push(() => --lane.users === 0 && lanes.delete(name));
-    if (lane.calls.waiting + lane.streams.waiting >= limits.queued) {
+    if (lane.running.waiting >= limits.queued) {
       throw tooLarge('10,000 calls are waiting already. Let some finish, then try again.');
     }
-    if (inputBytes > 0) this.#releases.push(this.#capacity.admit(lane, inputBytes));
+    const assured = lane.inputBytes < limits.assuredRequests;
+    const held = assured ? 0 : [...lanes.values()].reduce((sum, each) => sum + each.inputBytes, 0);
+    if (held + inputBytes > limits.heldRequests) {
+      throw tooLarge('The calls under way would hold more than 96 MiB. Let some finish, then try again.');
+    }
+    lane.inputBytes += inputBytes;
+    this.#releases.push(() => (lane.inputBytes -= inputBytes));
 
-    const places = stream ? lane.streams : lane.calls;
-    const queued = places.take(this.signal);
+    const queued = lane.running.take(this.signal);
     if (queued) await queued;
-    this.#place = places;
-    if (!stream) return queued !== undefined;
-
-    const opening = lane.openingStreams.take(this.signal);
-    if (opening) await opening;
-    this.#opening = lane.openingStreams;
-    return (queued ?? opening) !== undefined;
+    this.#hold(lane.running);
+    return queued !== undefined;
   }
 
-  /** Says that a stream's headers have arrived. */
-  opened(): void {
-    this.#opening?.give();
-    this.#opening = undefined;
+  /** Trades the place of a running call for that of an open stream. */
+  async keepOpen(): Promise<void> {
+    const { open } = this.#lane!;
+    await open.take(this.signal);
+    this.#hold(open);
   }
 
-  #leavePlace(): void {
-    this.opened();
+  #hold(place: Semaphore | undefined): void {
     this.#place?.give();
-    this.#place = undefined;
+    this.#place = place;
   }
 
   release(): void {
-    this.#leavePlace();
+    this.#hold(undefined);
     for (const release of this.#releases) release();
   }
 }
@@ -113,7 +92,7 @@ interface Call extends CallOptions {
 
 /** Keeps the calls that are under way, so that they can be cancelled. */
 export class Scheduler {
-  readonly #capacity = new Capacity();
+  readonly #lanes = new Map<string, Lane>();
   readonly #calls = new Set<Call>();
 
   async run<T>(options: CallOptions, work: (slot: Slot) => Promise<T>): Promise<T> {
@@ -125,7 +104,7 @@ export class Scheduler {
     const controller = new AbortController();
     const ended = Promise.withResolvers<void>();
     const call: Call = { ...options, stop: () => (controller.abort(cancelled()), ended.promise) };
-    const slot = new Slot(this.#capacity, controller.signal);
+    const slot = new Slot(this.#lanes, controller.signal);
     this.#calls.add(call);
     if (callId !== undefined) owner.named.set(callId, call);
     try {

@@ -46,6 +46,7 @@ export class Delivery {
     respond: (response: Deferrable<FileResponse>) => void,
     { stream, callId, limit = bridgeLimit, describe }: DeliveryOptions = {},
   ): Promise<FileResponse> {
+    const id = stream && callId ? callId : randomUUID();
     const outlet = new Outlet();
     void pump(final, outlet, stream ? undefined : limit);
     try {
@@ -53,25 +54,35 @@ export class Delivery {
       else if (stream === 'auto' && !isEventStream(final.headers)) await outlet.filled(limits.read, grace);
       if (!stream && outlet.ended?.failure) throw outlet.ended.failure;
 
-      const response = { ...headOf(final), ...describe?.(outlet.queue.peek()) };
+      const response = { ...headOf(final), ...describe?.(outlet.peek(64)) };
       for (const name in response.headers) this.#sent += name.length + response.headers[name]!.length;
       const complete = stream !== true && outlet.ended && !outlet.ended.failure;
-      if (complete && this.#sent + outlet.queue.length - this.#confirmed <= limits.unconfirmed) {
-        this.#sent += outlet.queue.length;
-        response.body = outlet.queue.take();
+      if (complete && this.#sent + outlet.size - this.#confirmed <= limits.unconfirmed) {
+        this.#sent += outlet.size;
+        response.body = outlet.take().bytes;
         return response;
       }
 
-      slot.opened();
-      const id = stream && callId ? callId : randomUUID();
-      const announce = (): void =>
-        respond(stream === true ? response : { ...response, deferred: { callId: id } });
-      await this.#defer(id, { outlet, stream }, slot.signal, announce);
+      if (stream) await slot.keepOpen();
+      const sentBefore = this.#sent;
+      const { promise: read, resolve: onEnd } = Promise.withResolvers<void>();
+      slot.signal.throwIfAborted();
+      this.#cancelled.delete(id);
+      this.#deferred.set(id, { outlet, stream, onEnd });
+      respond(stream === true ? response : { ...response, deferred: { callId: id } });
+      await unlessAborted(read, slot.signal);
+      // Messages arrive in order, so a caller that has read this body has taken all that was sent before it.
+      this.#confirmed = Math.max(this.#confirmed, sentBefore);
       return response;
     } catch (error) {
-      outlet.destroy(error);
+      outlet.end(error);
       final.response.discard();
+      if (this.#deferred.has(id)) this.#cancelled.add(id);
+      if (this.#cancelled.size > rememberedCancels)
+        this.#cancelled.delete(this.#cancelled.keys().next().value!);
       throw error;
+    } finally {
+      this.#deferred.delete(id);
     }
   }
 
@@ -83,32 +94,11 @@ export class Delivery {
     }
     const { outlet, stream, onEnd } = body;
     await outlet.filled(stream ? 1 : limits.read);
-    if (outlet.queue.length === 0) onEnd();
+    if (outlet.size === 0) onEnd();
     const { bytes, done } = outlet.take();
     // With `stream: true`, `done` comes in a read of its own.
     if (stream === true && bytes.length > 0) return { bytes, done: false };
     if (done) onEnd();
     return { bytes, done };
-  }
-
-  async #defer(id: string, body: Omit<Deferred, 'onEnd'>, signal: AbortSignal, announce: () => void) {
-    if (signal.aborted) throw cancelled();
-    const sentBefore = this.#sent;
-    const { promise: read, resolve: onEnd } = Promise.withResolvers<void>();
-    this.#cancelled.delete(id);
-    this.#deferred.set(id, { ...body, onEnd });
-    try {
-      announce();
-      await unlessAborted(read, signal);
-      // Messages arrive in order, so a caller that has read this body has taken all that was sent before it.
-      this.#confirmed = Math.max(this.#confirmed, sentBefore);
-    } catch (error) {
-      this.#cancelled.add(id);
-      if (this.#cancelled.size > rememberedCancels)
-        this.#cancelled.delete(this.#cancelled.keys().next().value!);
-      throw error;
-    } finally {
-      this.#deferred.delete(id);
-    }
   }
 }

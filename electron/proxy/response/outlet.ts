@@ -1,43 +1,35 @@
+import { joinBytes } from '../../../shared/deferred-body.ts';
 import type { StreamChunk } from '../../../shared/views.ts';
 import { limits } from '../limits.ts';
 import { invalidInput } from '../rules/headers.ts';
-import { ByteQueue } from './byte-queue.ts';
 
 /** One body on its way from the network to a caller. The writer waits while a full read is queued. */
 export class Outlet {
-  readonly queue = new ByteQueue();
-  #end: { failure?: unknown } | undefined;
+  /** This counts the bytes that are queued. */
+  size = 0;
+  /** This is set once no more will be written. */
+  ended: { failure?: unknown } | undefined;
+  #chunks: Uint8Array[] = [];
   #reader: { least: number; wake: () => void } | undefined;
   #onRoom: (() => void) | undefined;
 
-  /** This is set once no more will be written. */
-  get ended(): { failure?: unknown } | undefined {
-    return this.#end;
-  }
-
   write(bytes: Uint8Array): Promise<void> | undefined {
-    this.queue.push(bytes);
-    if (this.#reader && this.queue.length >= this.#reader.least) this.#reader.wake();
-    return this.queue.length < limits.read ? undefined : new Promise((resolve) => (this.#onRoom = resolve));
+    if (bytes.length === 0) return undefined;
+    this.#chunks.push(bytes);
+    this.size += bytes.length;
+    if (this.#reader && this.size >= this.#reader.least) this.#reader.wake();
+    return this.size < limits.read ? undefined : new Promise((resolve) => (this.#onRoom = resolve));
   }
 
   end(failure?: unknown): void {
-    this.#end ??= { failure };
+    this.ended ??= { failure };
     this.#reader?.wake();
-  }
-
-  /** Drops what is queued, so that the next read fails. */
-  destroy(failure: unknown): void {
-    this.queue.clear();
-    this.#end = { failure };
-    this.#reader?.wake();
-    this.#onRoom?.();
   }
 
   /** Waits until that many bytes are queued, the body has ended, or the milliseconds have passed. */
   async filled(least: number, milliseconds?: number): Promise<void> {
     if (this.#reader) throw invalidInput('A read of that stream is waiting already. Let it finish first.');
-    if (this.queue.length >= least || this.#end) return;
+    if (this.size >= least || this.ended) return;
     let timer: NodeJS.Timeout | undefined;
     await new Promise<void>((wake) => {
       this.#reader = { least, wake };
@@ -47,11 +39,20 @@ export class Outlet {
     this.#reader = undefined;
   }
 
+  /** Gives the first bytes, and leaves them queued. */
+  peek(count: number): Uint8Array {
+    return Buffer.concat(this.#chunks, Math.min(count, this.size));
+  }
+
   /** What came before a failure is given first. */
   take(): StreamChunk {
-    if (this.queue.length === 0 && this.#end?.failure) throw this.#end.failure;
-    const bytes = this.queue.take(limits.read);
-    if (this.queue.length < limits.read) this.#onRoom?.();
-    return { bytes, done: this.queue.length === 0 && this.#end !== undefined && !this.#end.failure };
+    if (this.size === 0 && this.ended?.failure) throw this.ended.failure;
+    // The bridge copies a view's whole buffer, so each read gets one of its own.
+    const bytes = joinBytes(this.#chunks, Math.min(this.size, limits.read));
+    this.size -= bytes.length;
+    // Only the last chunk can reach past a full read.
+    this.#chunks = this.size > 0 ? [this.#chunks.at(-1)!.subarray(-this.size)] : [];
+    if (this.size < limits.read) this.#onRoom?.();
+    return { bytes, done: this.size === 0 && this.ended !== undefined && !this.ended.failure };
   }
 }

@@ -125,7 +125,7 @@ describe('a stream', () => {
     const { proxy, request, sent } = remoteRig(() => ({ body: [Buffer.from('ok')] }));
     const streams = Array.from({ length: 257 }, (_, n) => request('x', { stream: true, callId: `${n}` }));
     await Promise.all(streams.slice(0, 256));
-    expect([text(await request('x')), sent.length]).toEqual(['ok', 257]);
+    expect([text(await request('x')), sent.length]).toEqual(['ok', 258]);
     await readAll(proxy, '0');
     expect((await streams[256]).status).toBe(200);
   });
