@@ -5,6 +5,7 @@ import { FoyerError } from '../../shared/errors.ts';
 import type { ApiResponse, FileResponse, Progress } from '../../shared/views.ts';
 import type { ApiAccess, FindAccess } from '../accounts/access.ts';
 import type { FileDialogs, Send } from '../ports.ts';
+import { redactor } from '../redaction/redactor.ts';
 import { AccountRules } from './rules/account-rules.ts';
 import { ApiCall, type FinalResponse, type Outgoing } from './request/api-call.ts';
 import { Delivery, type DeliveryOptions } from './response/delivery.ts';
@@ -172,7 +173,7 @@ function openCaller(
         const { status, headers } = final;
         if (status < 200 || status >= 300) return deliver(final);
         try {
-          const offered = final.redactor().text(offeredName(headers['content-disposition'], final.url));
+          const offered = redactor.stars(offeredName(headers['content-disposition'], final.url));
           const path = await picker.ask('save', safeName(input.suggestedName || offered), signal);
           const bytes = await withProgress(onProgress, input.callId, declaredSize(headers), (report) =>
             picker.save(path, signal, (file) => writeBody(final, file, report)),

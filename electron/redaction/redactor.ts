@@ -12,6 +12,12 @@ const secretFields = new Set(['access', 'refresh', 'idToken', 'value', 'verifier
 /** These parts of a record are the provider's words or the person's, whose field names mean nothing. */
 const foreignFields = new Set(['settings', 'server', 'person', 'tokenClaims', 'fields', 'input']);
 
+export interface ChunkFilter {
+  /** Gives the bytes that can be passed on so far. */
+  push(chunk: Uint8Array): Uint8Array;
+  end(): Uint8Array;
+}
+
 const bufferOf = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 
 /** Knows the tokens, codes, verifiers and client secrets, and takes them out of whatever leaves main. */
@@ -102,7 +108,7 @@ export class Redactor {
   }
 
   /** Redacts a body's chunks in place. `sent` are the secrets of its request, however long it takes. */
-  stream(sent: readonly string[] = []): { push(chunk: Uint8Array): Uint8Array; end(): Uint8Array } {
+  stream(sent: readonly string[] = []): ChunkFilter {
     /** These bytes could begin an echo, so they wait as they came. The first `covered` of them end one. */
     let held = Buffer.alloc(0);
     let covered = 0;

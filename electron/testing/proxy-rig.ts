@@ -10,6 +10,7 @@ import type { HttpRequest, Send } from '../ports.ts';
 import { nodeSend } from './node-send.ts';
 import { startRecordingServer } from './recording-server.ts';
 import { createProxy } from '../proxy/proxy.ts';
+import { redactor } from '../redaction/redactor.ts';
 
 export const text = (answer) => Buffer.from(answer.body).toString();
 export const failure = (promise) =>
@@ -20,6 +21,7 @@ export const failure = (promise) =>
 
 /** An account that gets a new token at each refresh, so that tests can choose what the API makes of it. */
 function account(settings: Partial<ApiAccess>) {
+  redactor.follow(new Map());
   const tokens: string[] = [];
   let live: string[] = [];
   const header = 'tokenHeader' in settings ? settings.tokenHeader : 'authorization';
@@ -27,6 +29,7 @@ function account(settings: Partial<ApiAccess>) {
     const token = `Tk/${randomBytes(24).toString('base64url')}+=`;
     tokens.push(token);
     live = tokens.slice(-8);
+    redactor.learn([token]);
     return {
       secrets: [token],
       observe: () => false,

@@ -2,7 +2,7 @@ import type { FileHandle } from 'node:fs/promises';
 import { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import type { FinalResponse } from '../request/api-call.ts';
-import { BodyFilter } from '../body-filter.ts';
+import { bodyFilter } from '../response/body-filter.ts';
 import { KiB } from '../limits.ts';
 
 /** `file.createWriteStream` either closes the file or keeps it from ever closing. */
@@ -26,7 +26,7 @@ export async function writeBody(
   file: FileHandle,
   onBytes: (bytes: number) => void,
 ): Promise<number> {
-  const filter = new BodyFilter(final);
+  const filter = bodyFilter(final);
   const { start, end } = final.cut ?? { start: 0, end: Infinity };
   let received = 0;
   const wanted = (): number => Math.min(Math.max(received, start), end) - start;

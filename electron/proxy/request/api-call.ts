@@ -2,9 +2,9 @@ import { FoyerError, UnclearFailure } from '../../../shared/errors.ts';
 import type { StepUp } from '../../../shared/views.ts';
 import type { Credential } from '../../accounts/access.ts';
 import type { HttpRequest, HttpResponse, Send } from '../../ports.ts';
+import { redactor } from '../../redaction/redactor.ts';
 import type { AccountRules } from '../rules/account-rules.ts';
 import { notAllowed } from '../rules/allow-list.ts';
-import type { TokenRedactor } from '../token-redactor.ts';
 import { oneScopeOf, readStepUp } from './step-up.ts';
 import { unlessAborted } from '../queue/semaphore.ts';
 import { redactHeaders, withoutBodyHeaders } from '../rules/headers.ts';
@@ -32,8 +32,8 @@ export interface FinalResponse {
   /** The part of the body that was asked for. */
   cut: Cut | undefined;
   url: URL;
-  /** Gives a redactor that knows the account's tokens as they are now. */
-  redactor: () => TokenRedactor;
+  /** These stay redacted in the body, however many tokens follow them while it comes. */
+  sentSecrets: readonly string[];
   shown: (error: unknown) => unknown;
 }
 
@@ -50,9 +50,7 @@ export class ApiCall {
   readonly #rules: AccountRules;
   readonly #context: CallContext;
   readonly #moveTo: (url: URL) => Promise<unknown>;
-  /** A token that this call has sent stays redacted, even once the account has forgotten it. */
   readonly #sentSecrets: string[] = [];
-  #redaction: { ofAccount: TokenRedactor; ofCall: TokenRedactor } | undefined;
   /** This is true once a request has gone out that must not be carried out twice. */
   #sentChange = false;
 
@@ -64,23 +62,11 @@ export class ApiCall {
     this.#context = context;
   }
 
-  readonly #redactor = (): TokenRedactor => {
-    const ofAccount = this.#rules.redactor;
-    if (this.#redaction?.ofAccount !== ofAccount) {
-      this.#redaction = { ofAccount, ofCall: ofAccount.with(this.#sentSecrets) };
-    }
-    return this.#redaction.ofCall;
-  };
-
-  /** Redacts an error for the window, since its message may name a host that a redirect chose. */
+  /** Adds a warning to a failure that leaves open whether a change was made. */
   readonly shown = (error: unknown): unknown => {
-    if (!(error instanceof FoyerError)) return error;
-    const warning =
-      error instanceof UnclearFailure && this.#sentChange
-        ? ' The call may have been carried out, so check that before you send it again.'
-        : '';
-    const message = this.#redactor().text(error.message) + warning;
-    return message === error.message ? error : new FoyerError(error.code, message);
+    if (!(error instanceof UnclearFailure && this.#sentChange)) return error;
+    const warning = 'The call may have been carried out, so check that before you send it again.';
+    return new FoyerError(error.code, `${error.message} ${warning}`);
   };
 
   /** Sends the request, and repeats it only after a response that says that it was not carried out. */
@@ -103,6 +89,7 @@ export class ApiCall {
         : undefined;
       const response = await this.#sendOnce(outgoing, used, range);
       const { status } = response;
+      redactor.learn(this.#sentSecrets);
 
       if (used?.observe(hop.url, response, hop.method) && !nonceRetried) {
         response.discard();
@@ -119,7 +106,7 @@ export class ApiCall {
             'The API redirected more than 10 times. Check the address, or tell whoever runs it.';
           throw new FoyerError('invalid_response', message);
         }
-        const next = nextHop(hop, { status, location }, rules, this.#redactor());
+        const next = nextHop(hop, { status, location }, rules);
         outgoing =
           next.method === hop.method
             ? { ...outgoing, hop: next }
@@ -130,7 +117,7 @@ export class ApiCall {
         continue;
       }
 
-      const shown = redactHeaders(response.headers, this.#redactor());
+      const shown = redactHeaders(response.headers);
       // A host outside the list has no say in what the person is asked to grant.
       const stepUp = used && readStepUp(status, shown['www-authenticate']);
       if (stepUp?.scopes && access.stepUpScopes === 'any')
@@ -166,7 +153,7 @@ export class ApiCall {
         stepUp,
         cut,
         url: hop.url,
-        redactor: this.#redactor,
+        sentSecrets: this.#sentSecrets,
         shown: this.shown,
       };
     }
@@ -188,13 +175,12 @@ export class ApiCall {
     }
 
     this.#sentSecrets.push(...credential.secrets);
-    this.#redaction = undefined;
 
     const authorized = await credential.authorize(method, url);
     const headers = { ...this.#rules.apiHeaders, ...given, ...authorized.headers };
     if (payload?.type && (payload.multipart || !headers['content-type']))
       headers['content-type'] = payload.type;
-    if (range) headers.range = widen(range, this.#redactor().longest);
+    if (range) headers.range = widen(range, redactor.reach);
     const repeatable = isRepeatable(outgoing);
     this.#sentChange ||= method === 'POST' || method === 'PATCH';
     const { url: address } = authorized;

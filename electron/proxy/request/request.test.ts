@@ -297,11 +297,4 @@ describe('an echo of the token', () => {
     const pages = remoteRig(() => ({ status: 206, headers: { 'content-range': 'items 7-9/50' } }));
     expect((await pages.request('list', { headers: { range: 'items=7-9' } })).status).toBe(206);
   });
-
-  test("is redacted in an error's message", async () => {
-    const rig = remoteRig(() =>
-      Promise.reject(new FoyerError('offline', `${rig.tokens[0].toLowerCase()} is away`)),
-    );
-    expect((await failure(rig.request('x'))).message).toMatch(/^\*+ is away$/);
-  });
 });

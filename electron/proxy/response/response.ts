@@ -1,8 +1,9 @@
 import { FoyerError } from '../../../shared/errors.ts';
 import type { ApiResponse } from '../../../shared/views.ts';
 import type { FinalResponse } from '../request/api-call.ts';
-import { BodyFilter } from '../body-filter.ts';
+import { bodyFilter } from './body-filter.ts';
 import { limits, tooLarge } from '../limits.ts';
+import { redactor } from '../../redaction/redactor.ts';
 import type { Outlet } from './outlet.ts';
 
 export interface SizeLimit {
@@ -23,9 +24,9 @@ export function declaredSize(headers: Record<string, string>): number | undefine
 }
 
 /** Gives the response as the window gets it, so far with an empty body. */
-export function headOf({ url, status, headers, stepUp, redactor }: FinalResponse): ApiResponse {
+export function headOf({ url, status, headers, stepUp }: FinalResponse): ApiResponse {
   return {
-    url: redactor().text(url.href),
+    url: redactor.stars(url.href),
     status,
     headers,
     body: new Uint8Array(),
@@ -43,9 +44,9 @@ export async function pump(
   limit: SizeLimit | undefined,
 ): Promise<void> {
   const { response, cut } = final;
-  const most = (limit?.bytes ?? Infinity) + (cut ? 2 * final.redactor().longest : 0);
+  const most = (limit?.bytes ?? Infinity) + (cut ? 2 * redactor.reach : 0);
   const declared = declaredSize(response.headers);
-  const filter = new BodyFilter(final);
+  const filter = bodyFilter(final);
   let size = 0;
   try {
     // The declared size counts only once a byte has come: a HEAD or a 304 has one, and no body.

@@ -1,13 +1,6 @@
 import type { ApiAccess } from '../../accounts/access.ts';
 import { AllowList } from './allow-list.ts';
 import type { RedirectRules } from './redirects.ts';
-import { TokenRedactor } from '../token-redactor.ts';
-
-/** Derives a value from a list, and derives it anew only when it is given another list. */
-function cached<Value>(derive: (list: readonly string[]) => Value): (list: readonly string[]) => Value {
-  let last: { list: readonly string[]; value: Value } | undefined;
-  return (list) => (last?.list === list ? last : (last = { list, value: derive(list) })).value;
-}
 
 /** The rules of an account are derived once and shared by its calls. */
 export class AccountRules implements RedirectRules {
@@ -15,10 +8,7 @@ export class AccountRules implements RedirectRules {
   readonly local: boolean;
   readonly tokenInUrl: boolean;
   readonly apiHeaders: Record<string, string>;
-  readonly #list = cached(
-    (endpoints) => new AllowList(this.access.apis, endpoints, this.access.ownTokenApis),
-  );
-  readonly #redactor = cached((secrets) => new TokenRedactor(secrets));
+  #list?: { endpoints: readonly string[]; list: AllowList };
 
   constructor(access: ApiAccess) {
     this.access = access;
@@ -30,11 +20,9 @@ export class AccountRules implements RedirectRules {
   }
 
   get list(): AllowList {
-    return this.#list(this.access.protocolEndpoints);
-  }
-
-  /** This knows every token of the account that may be live now. */
-  get redactor(): TokenRedactor {
-    return this.#redactor(this.access.secrets());
+    const { apis, protocolEndpoints: endpoints, ownTokenApis } = this.access;
+    if (this.#list?.endpoints !== endpoints)
+      this.#list = { endpoints, list: new AllowList(apis, endpoints, ownTokenApis) };
+    return this.#list.list;
   }
 }

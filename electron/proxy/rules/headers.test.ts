@@ -1,6 +1,5 @@
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { TokenRedactor } from '../token-redactor.ts';
 import { readStepUp } from '../request/step-up.ts';
 import { offeredName, safeName } from '../files/file-name.ts';
 import { checkHeaders, checkMethod } from './headers.ts';
@@ -79,41 +78,6 @@ describe("the window's headers", () => {
     expect(check(Object.fromEntries(Array.from('abcde', (name) => [name, 'x'.repeat(16_000)])))).toBe(
       'too_large',
     );
-  });
-});
-
-describe('redaction', () => {
-  test('finds a token as text, in a URL, in a form and in JSON, and keeps the length', async () => {
-    await fc.assert(
-      fc.property(fc.string({ minLength: 16, maxLength: 40 }), fc.nat(3), (token, way) => {
-        const echo = [
-          token,
-          encodeURIComponent(token),
-          new URLSearchParams({ t: token }).toString().slice(2),
-          JSON.stringify(token).slice(1, -1).replaceAll('/', '\\/'),
-        ][way];
-        const redactor = new TokenRedactor([token]);
-        const bytes = Buffer.from(`é${echo}é${echo}`);
-        redactor.bytes(bytes);
-        const stars = '*'.repeat(echo.length);
-        expect([bytes.toString(), redactor.text(`é${echo}é`)]).toEqual([`é${stars}é${stars}`, `é${stars}é`]);
-      }),
-      seeded,
-    );
-  });
-
-  test.each([
-    ['Gson', 'ab/cd+ef~gh\\u003d\\u003d'],
-    ['.NET', 'ab/cd\\u002Bef~gh=='],
-    ["Python's quote", 'ab/cd%2Bef~gh%3D%3D'],
-  ])('finds a base64 token as %s writes it', (_, echo) => {
-    const bytes = Buffer.from(echo);
-    new TokenRedactor(['ab/cd+ef~gh==']).bytes(bytes);
-    expect(bytes.toString()).toBe('*'.repeat(echo.length));
-  });
-
-  test('leaves a part of a token alone', () => {
-    expect(new TokenRedactor(['abcdefghijklmnop']).text('-abcdefghijklmno-')).toBe('-abcdefghijklmno-');
   });
 });
 

@@ -1,7 +1,7 @@
 import { FoyerError } from '../../../shared/errors.ts';
 import { notAllowed } from './allow-list.ts';
-import type { TokenRedactor } from '../token-redactor.ts';
 import { limits, tooLarge } from '../limits.ts';
+import { redactor } from '../../redaction/redactor.ts';
 
 const methods = new Set(['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE']);
 
@@ -78,14 +78,11 @@ export function withoutBodyHeaders(headers: Record<string, string>): Record<stri
 }
 
 /** Removes cookies and tokens from a response's headers. */
-export function redactHeaders(
-  headers: Record<string, string>,
-  redactor: TokenRedactor,
-): Record<string, string> {
+export function redactHeaders(headers: Record<string, string>): Record<string, string> {
   const shown: Record<string, string> = {};
   for (const name in headers) {
     if (name === 'set-cookie' || name === 'set-cookie2' || redactor.foundIn(name)) continue;
-    shown[name] = redactor.text(headers[name]!);
+    shown[name] = redactor.stars(headers[name]!);
   }
   return shown;
 }

@@ -1,5 +1,5 @@
-// A window could read an echoed token in slices too short to be recognised. So a range is asked for with a
-// token's length to spare on each side, and cut to size after the redaction.
+// A window could read an echoed token in slices too short to be recognised. So a range is asked for with an
+// echo's length to spare on each side, and cut to size after the redaction.
 import { invalidInput } from './headers.ts';
 
 /** `last` is Infinity for a range that runs to the end. */

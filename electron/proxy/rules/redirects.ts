@@ -1,6 +1,6 @@
 import { isLoopbackHost, isPrivateHost } from '../../providers/address.ts';
+import { redactor } from '../../redaction/redactor.ts';
 import { notAllowed, type AllowedUrl, type AllowList } from './allow-list.ts';
-import type { TokenRedactor } from '../token-redactor.ts';
 
 /** One request of a call. Once a call has left the list it stays `outside`, even if it is sent back in. */
 export type Hop = { method: string } & ({ inside: true; url: AllowedUrl } | { inside: false; url: URL });
@@ -29,7 +29,6 @@ export function nextHop(
   from: Hop,
   redirect: { status: number; location: string },
   rules: RedirectRules,
-  redactor: TokenRedactor,
 ): Hop {
   const reads = from.method === 'GET' || from.method === 'HEAD';
   // The method changes as in Fetch §4.4, "HTTP-redirect fetch".
