@@ -133,6 +133,12 @@ export const calls = {
   removeFromHistory: call(v.strictObject({ accountId: id, entryId: v.optional(id) })).returns<
     HistoryEntry[]
   >(),
+  /** A draft is text under a name, stored as the history is. With no `accountId`, it is the app's own. */
+  listDrafts: call(v.strictObject({ accountId: v.optional(id) })).returns<Record<string, string>>(),
+  /** With no `text`, this discards the draft. */
+  saveDraft: call(
+    v.strictObject({ accountId: v.optional(id), name: text(1024), text: v.optional(v.string()) }),
+  ).returns(),
 
   listPresets: call(nothing).returns<Preset[]>(),
   /** Gives an entry for the preset that an issuer belongs to, with the preset's fields filled in. */

@@ -1,9 +1,9 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { keyringCipher } from '../testing/cipher.ts';
 import { scratchFile } from '../testing/scratch.ts';
-import { History, limits } from './history.ts';
+import { draftCharacters, History, limits } from './history.ts';
 
 function setUp({ keyring = true } = {}) {
   const dataDir = dirname(scratchFile());
@@ -118,4 +118,38 @@ test('a damaged file gives way, and a failed write is told and made up for', asy
   rmSync(file, { recursive: true });
   await restarted.add(sent('two'));
   expect(urls(await start().list({ accountId: 'a' }))).toEqual(['two', 'one']);
+});
+
+test('drafts survive a restart encrypted, and a sign-out removes only that account’s', async () => {
+  const { history, start, files, signedIn } = setUp();
+  await history.saveDraft({ accountId: 'a', name: 'request', text: 'salaries' });
+  await history.saveDraft({ accountId: 'a', name: 'find', text: 'x' });
+  await history.saveDraft({ accountId: 'a', name: 'find' });
+  await history.saveDraft({ name: 'form', text: 'issuer' });
+  expect(await start().listDrafts({ accountId: 'a' })).toEqual({ request: 'salaries' });
+  expect(await start().listDrafts({ accountId: 'b' })).toEqual({});
+  expect(files().map((file) => /salaries|issuer/.test(readFileSync(file, 'latin1')))).toEqual([false, false]);
+
+  signedIn.delete('a');
+  await history.forget('a');
+  await expect(history.saveDraft({ accountId: 'a', name: 'request', text: 'late' })).rejects.toMatchObject({
+    code: 'sign_in_required',
+  });
+  expect(files()).toHaveLength(1);
+  signedIn.add('a');
+  expect(await history.listDrafts({ accountId: 'a' })).toEqual({});
+  expect(await start().listDrafts({})).toEqual({ form: 'issuer' });
+});
+
+test('a burst of keys is one write, and a draft past the limit leaves the last one', async () => {
+  const { dataDir, start } = setUp();
+  const cipher = keyringCipher('password');
+  const encrypt = vi.spyOn(cipher, 'encrypt');
+  const history = new History({ dataDir, cipher, clock: { now: () => 5 }, isSignedIn: () => true });
+  await Promise.all(['f', 'fi', 'fil'].map((text) => history.saveDraft({ name: 'url', text })));
+  expect(encrypt).toHaveBeenCalledTimes(1);
+  await expect(history.saveDraft({ name: 'url', text: 'x'.repeat(draftCharacters) })).rejects.toMatchObject({
+    code: 'too_large',
+  });
+  expect(await start().listDrafts({})).toEqual({ url: 'fil' });
 });

@@ -3,10 +3,12 @@ import type { Input } from '../../shared/contract.ts';
 import { FoyerError } from '../../shared/errors.ts';
 import type { HistoryEntry } from '../../shared/history.ts';
 import type { Clock } from '../ports.ts';
-import { historyFiles, type Cipher, type HistoryFiles } from './files.ts';
+import { historyFiles, type Cipher, type Entries, type FileName, type HistoryFiles } from './files.ts';
 
 /** The pinned entries of an account, and its other entries, each have these limits. */
 export const limits = { entries: 200, characters: 1_000_000 };
+/** An account's drafts together, and the app's, may have this many characters. */
+export const draftCharacters = 2_000_000;
 
 const credentialHeader = /^\s*((proxy-)?authorization|cookie|dpop)\s*$/i;
 
@@ -26,11 +28,12 @@ interface Dependencies {
   isSignedIn: (accountId: string) => boolean;
 }
 
-/** Keeps the requests that each account has sent from the window, newest first. */
+/** Keeps the requests that each account has sent from the window, newest first, and what was typed but not sent. */
 export class History {
   readonly #deps: Dependencies;
   readonly #files: HistoryFiles;
-  readonly #entries = new Map<string, HistoryEntry[]>();
+  readonly #entries = new Map<string, unknown[]>();
+  readonly #newestDrafts = new Map<string, Input<'saveDraft'>>();
   /** Changes run one at a time, so that a write under way cannot bring a file back after a sign-out. */
   #queue: Promise<unknown> = Promise.resolve();
 
@@ -45,24 +48,29 @@ export class History {
     return result;
   }
 
-  #change(accountId: string, change: (entries: HistoryEntry[]) => HistoryEntry[]): Promise<HistoryEntry[]> {
+  #change<Name extends FileName>(
+    accountId: string | undefined,
+    name: Name,
+    change: (entries: Entries[Name][]) => Entries[Name][],
+  ): Promise<Entries[Name][]> {
     return this.#inTurn(async () => {
-      if (!this.#deps.isSignedIn(accountId)) {
+      if (accountId && !this.#deps.isSignedIn(accountId)) {
         throw new FoyerError(
           'sign_in_required',
           'There is no such account; it may have been signed out. Sign in again.',
         );
       }
-      const before = this.#entries.get(accountId) ?? (await this.#files.read(accountId));
+      const key = `${name} ${accountId ?? ''}`;
+      const before = (this.#entries.get(key) ?? (await this.#files.read(accountId, name))) as Entries[Name][];
       const after = change(before);
-      this.#entries.set(accountId, after);
-      if (after !== before) await this.#files.write(accountId, after);
+      this.#entries.set(key, after);
+      if (after !== before) await this.#files.write(accountId, name, after);
       return after;
     });
   }
 
   list({ accountId }: Input<'listHistory'>): Promise<HistoryEntry[]> {
-    return this.#change(accountId, (entries) => entries);
+    return this.#change(accountId, 'requests', (entries) => entries);
   }
 
   /** A request that is there already moves to the top, and keeps its pin. */
@@ -74,7 +82,7 @@ export class History {
         new FoyerError('too_large', 'The request is too long for the history. Shorten its headers.'),
       );
     }
-    return this.#change(accountId, (entries) => {
+    return this.#change(accountId, 'requests', (entries) => {
       const same = entries.find(
         (entry) => entry.request.url === request.url && JSON.stringify(entry.request) === key,
       );
@@ -92,7 +100,7 @@ export class History {
   }
 
   pin({ accountId, entryId, pinned }: Input<'pinInHistory'>): Promise<HistoryEntry[]> {
-    return this.#change(accountId, (entries) => {
+    return this.#change(accountId, 'requests', (entries) => {
       const after = entries.map((entry) => (entry.id === entryId ? { ...entry, pinned } : entry));
       const pins = after.filter((entry) => entry.pinned);
       if (fitting(pins).length === pins.length) return after;
@@ -102,15 +110,33 @@ export class History {
 
   /** Without an `entryId`, this removes every entry that is not pinned. */
   remove({ accountId, entryId }: Input<'removeFromHistory'>): Promise<HistoryEntry[]> {
-    return this.#change(accountId, (entries) =>
+    return this.#change(accountId, 'requests', (entries) =>
       entries.filter(({ id, pinned }) => (entryId ? id !== entryId : pinned)),
     );
   }
 
-  /** Deletes the history of an account that has signed out. */
+  async listDrafts({ accountId }: Input<'listDrafts'>): Promise<Record<string, string>> {
+    return Object.fromEntries(await this.#change(accountId, 'drafts', (drafts) => drafts));
+  }
+
+  /** A draft comes with each key that is typed, so one that a newer one has overtaken is not written. */
+  async saveDraft(draft: Input<'saveDraft'>): Promise<void> {
+    const { accountId, name, text } = draft;
+    const key = JSON.stringify([accountId, name]);
+    this.#newestDrafts.set(key, draft);
+    await this.#change(accountId, 'drafts', (drafts) => {
+      if (this.#newestDrafts.get(key) !== draft) return drafts;
+      const others = drafts.filter(([each]) => each !== name);
+      const after: typeof drafts = text === undefined ? others : [...others, [name, text]];
+      if (after.flat().join('').length <= draftCharacters) return after;
+      throw new FoyerError('too_large', 'What you typed is too long to be kept through a restart.');
+    }).finally(() => this.#newestDrafts.get(key) === draft && this.#newestDrafts.delete(key));
+  }
+
+  /** Deletes the history and the drafts of an account that has signed out. */
   forget(accountId: string): Promise<void> {
     return this.#inTurn(() => {
-      this.#entries.delete(accountId);
+      for (const name of ['requests', 'drafts']) this.#entries.delete(`${name} ${accountId}`);
       return this.#files.remove(accountId);
     });
   }

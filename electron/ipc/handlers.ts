@@ -50,6 +50,8 @@ export function createHandlers(parts: Parts, host: HostCalls): Handlers {
     addToHistory: async (input) => (await history()).add(input),
     pinInHistory: async (input) => (await history()).pin(input),
     removeFromHistory: async (input) => (await history()).remove(input),
+    listDrafts: async (input) => (await history()).listDrafts(input),
+    saveDraft: async (input) => (await history()).saveDraft(input),
 
     listPresets: async () => (await setup()).listPresets(),
     suggestPreset: async (input) => (await setup()).suggestPreset(input),

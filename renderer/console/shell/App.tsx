@@ -12,9 +12,10 @@ import { KeyringWait } from '../../kit/screens/KeyringWait.tsx';
 import { PendingSignIn } from '../../kit/screens/PendingSignIn.tsx';
 import { inFormWords } from '../providers/settings.ts';
 import { AccountScreen } from './AccountScreen.tsx';
+import { saveDraft, useDraftsLoaded } from './drafts.ts';
 import { ErrorBoundary } from './ErrorBoundary.tsx';
-import { navigate, navigation } from './navigation.ts';
-import { existingRoute, toReturnTo, type Route } from './route.ts';
+import { currentRoute, navigate, navigation } from './navigation.ts';
+import { toReturnTo, type Route } from './route.ts';
 import { Sidebar } from './Sidebar.tsx';
 
 const SetUp = onDemand(async () => (await import('../providers/SetUp.tsx')).SetUp);
@@ -60,9 +61,10 @@ function Screen({ state, route }: { state: State; route: Route }): ReactNode {
 }
 
 function Ready({ state }: { state: State }): ReactNode {
-  const { leftSignIn, route: wanted } = useSyncExternalStore(navigation.subscribe, navigation.get);
+  const { leftSignIn } = useSyncExternalStore(navigation.subscribe, navigation.get);
   const { message } = useSyncExternalStore(messages.subscribe, messages.get);
-  const route = existingRoute(wanted, state);
+  const route = currentRoute();
+  useEffect(() => saveDraft('place', toReturnTo(route)), [route]);
   const pending = leftSignIn ? null : state.pending;
   const screenKey = pending ? 'waiting' : 'accountId' in route ? route.accountId : route.screen;
 
@@ -111,6 +113,7 @@ function Ready({ state }: { state: State }): ReactNode {
 /** Shows the accounts, their API calls and the set-up of providers. */
 export function Console(): ReactNode {
   const state = useFoyer();
+  const placeKnown = useDraftsLoaded();
   return (
     <div className="foyer app">
       {state.product.name && <title>{state.product.name}</title>}
@@ -120,7 +123,7 @@ export function Console(): ReactNode {
             <KeyringWait />
           </main>
         ) : (
-          <Ready state={state} />
+          placeKnown && <Ready state={state} />
         )}
       </ErrorBoundary>
     </div>

@@ -4,15 +4,25 @@ import { showMessage, type Message } from '../../kit/messages.ts';
 import { createStore } from '../../kit/parts/store.ts';
 import { newOutcome, signIn as startSignIn } from '../../kit/session.ts';
 import { currentState, watch } from '../../kit/state.ts';
-import { routeAfter, toReturnTo, type Route } from './route.ts';
+import { draftsOf } from './drafts.ts';
+import { existingRoute, fromReturnTo, routeAfter, toReturnTo, type Route } from './route.ts';
 
 interface Navigation {
-  route: Route;
+  /** This is absent until the person goes somewhere, and the place is then the one before the start. */
+  route?: Route;
   /** This is true when the user has gone to another screen while a sign-in is pending. */
   leftSignIn: boolean;
 }
 
-export const navigation = createStore<Navigation>({ route: { screen: 'home' }, leftSignIn: false });
+export const navigation = createStore<Navigation>({ leftSignIn: false });
+
+// This is asked for before the first render, so that the answer comes with the accounts.
+const drafts = draftsOf();
+
+export function currentRoute(): Route {
+  const route = navigation.get().route ?? fromReturnTo(String(drafts.get().values.place)).route;
+  return existingRoute(route ?? { screen: 'home' }, currentState());
+}
 
 export function navigate(route: Route, message?: Message): void {
   navigation.update({ route, leftSignIn: Boolean(currentState().pending) });

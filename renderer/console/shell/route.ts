@@ -22,11 +22,14 @@ export function fromReturnTo(returnTo = ''): { route?: Route; draft?: unknown } 
   } catch {
     return {};
   }
-  const { screen, accountId, draft } = (parsed ?? {}) as Record<string, unknown>;
+  const { screen, accountId, providerId, draft } = (parsed ?? {}) as Record<string, unknown>;
   if ((screen === 'profile' || screen === 'api') && typeof accountId === 'string') {
     return { route: { screen, accountId }, draft };
   }
-  return screen === 'add-account' || screen === 'providers' ? { route: { screen } } : {};
+  if (screen === 'edit-provider' && typeof providerId === 'string') return { route: { screen, providerId } };
+  return screen === 'add-account' || screen === 'providers' || screen === 'add-provider'
+    ? { route: { screen } }
+    : {};
 }
 
 /** A finished sign-in leads back to where it began, or to the profile if it gave another account. */
