@@ -119,6 +119,7 @@ const signIn = {
 const tokens = {
   dpop: flag('Bind tokens to this app (DPoP)', 'RFC 9449. On if the server requires it.'),
   tokenParams: parameters('Code exchange parameters', 'Added to the code exchange.'),
+  refreshParams: parameters('Refresh parameters', 'Added to each refresh.'),
   tokenRequestFormat: choice('Format of token requests', { form: 'Form', json: 'JSON' }),
   tokenResponsePath: row('path')('Path of the tokens', 'Where the response nests them, as in `data.user`.'),
   refreshWithRedirectUri: flag('Send the redirect URI with a refresh'),

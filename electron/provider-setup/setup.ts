@@ -208,7 +208,8 @@ export function createSetup(options: SetupOptions): Setup {
             'id',
           );
         }
-        const losesSecret = before.settings.clientAuth !== 'none' && !keepsSecret;
+        const losesSecret =
+          before.settings.clientAuth !== 'none' && before.settings.clientSecret !== '' && !keepsSecret;
         const notes = losesSecret
           ? ['The saved client secret is deleted, since it was given for the old settings.']
           : [];

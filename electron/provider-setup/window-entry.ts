@@ -8,14 +8,15 @@ import type { ProviderSettings } from '../providers/settings.ts';
 
 const maxCharacters = 64 * 1024;
 
-const isSecretKey = (key: string): boolean => key.trim() === 'clientSecret';
+/** An empty password is no secret, so the window may see and set it. */
+const isSecret = ([key, value]: [string, unknown]): boolean => key.trim() === 'clientSecret' && value !== '';
 
 export const withoutSecret = (entry: ProviderEntry): ProviderEntry =>
-  Object.fromEntries(Object.entries(entry).filter(([key]) => !isSecretKey(key)));
+  Object.fromEntries(Object.entries(entry).filter((each) => !isSecret(each)));
 
 /** Gives just what the file would hold. The bridge also carries cycles, and one object many times over. */
 export function asJson(entry: ProviderEntry): ProviderEntry {
-  if (Object.keys(entry).some(isSecretKey)) {
+  if (Object.entries(entry).some(isSecret)) {
     throw new FoyerError(
       'invalid_input',
       'A client secret never passes through the window. Leave it out: the app asks for it at the first sign-in.',
@@ -86,7 +87,7 @@ export interface Edit {
 
 /** The window never saw the file's secret, so it is put back, unless it would now go somewhere else. */
 export function editOf(before: ProviderSettings, given: ProviderEntry): Edit {
-  const { clientSecret } = before;
+  const clientSecret = before.clientSecret || undefined;
   // The method may have followed from the secret alone.
   const bare = settingsOf(given);
   const implied = clientSecret !== undefined && bare.clientAuth === 'none' && !given.clientAuth;
@@ -95,6 +96,7 @@ export function editOf(before: ProviderSettings, given: ProviderEntry): Edit {
   const isKey = ({ clientAuth }: ProviderSettings): boolean => clientAuth === 'private_key_jwt';
   const keepsSecret =
     settings.clientAuth !== 'none' &&
+    settings.clientSecret !== '' &&
     isKey(settings) === isKey(before) &&
     secretDestination(settings) === secretDestination(before);
   if (!keepsSecret || clientSecret === undefined) return { entry, settings, keepsSecret };

@@ -93,7 +93,7 @@ export async function openCatalog({ file, explicit, product }: CatalogOptions): 
         editable: !bundled.providers.includes(settings),
         redirectUri: usesBrowser(settings) ? redirectUri(settings, product.scheme) : undefined,
         redirectRelay: settings.redirectRelay,
-        usesSecret: settings.clientAuth !== 'none',
+        usesSecret: settings.clientAuth !== 'none' && settings.clientSecret !== '',
         caveat: settings.caveat,
       })),
     notices: () => [

@@ -164,10 +164,10 @@ function* grantFaults(settings: ProviderSettings): Generator<Fault> {
 }
 
 function* requestFaults(settings: ProviderSettings): Generator<Fault> {
-  for (const group of ['params', 'tokenParams'] as const) {
+  for (const group of ['params', 'tokenParams', 'refreshParams'] as const) {
     for (const name of Object.keys(settings[group] ?? {})) {
       const lower = name.toLowerCase();
-      // The code exchange has no scope of the app's making, and a few providers want one there.
+      // A few providers want a fixed scope in a token request.
       const key = group === 'params' || lower === 'resource' ? parameterKeys.get(lower) : undefined;
       if (key) yield fault([group, name], `is set by the app. Use the key "${key}" instead`);
       else if (ownParameters.has(lower)) yield fault([group, name], "is the app's to set. Remove it");

@@ -90,6 +90,9 @@ export function spelt(type: Setting['type'], value: unknown): unknown {
 /** Drops the blank keys, and finds the issuer in what was pasted for it. */
 export function completed(written: Fields): Fields {
   const entry = withoutBlanks(written);
+  // Only with Basic does an empty secret mean something: an empty password.
+  const isBasic = isText(entry.clientAuth) && entry.clientAuth.toLowerCase() === 'client_secret_basic';
+  if (isBasic && written.clientSecret === '') entry.clientSecret = '';
   const source = entry.issuer ?? entry.discoveryUrl;
   const { issuer = entry.issuer, discoveryUrl } = isText(source) ? issuerIn(source) : {};
   return { ...entry, issuer, discoveryUrl: entry.discoveryUrl ?? discoveryUrl };

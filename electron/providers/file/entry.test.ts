@@ -85,6 +85,10 @@ test.each([
     { name: 'acme', clientAuth: 'none', redirect: 'loopback' },
   ],
   [{ name: 'Ac\u202eme' }, { name: 'Acme' }],
+  [{ clientSecret: '', clientAuth: 'client_secret_basic' }, { clientSecret: '' }],
+  [{ clientSecret: '', clientAuth: 'client_secret_basic', preset: 'gitlab' }, { clientSecret: '' }],
+  [{ clientSecret: '' }, { clientAuth: 'none' }],
+  [{ refreshParams: { client_key: 7 } }, { refreshParams: { client_key: '7' } }],
   [{ clientSecret: 's' }, { clientAuth: 'client_secret_basic' }],
   [{ grant: 'client_credentials' }, { clientAuth: 'client_secret_basic', scopes: [] }],
   [
@@ -187,6 +191,7 @@ test.each([
   [{ redirect: 'my.app:/cb#x' }, 'no user name, # part'],
   [{ responseMode: 'form_post' }, 'must be on loopback'],
   [{ params: { state: 'fixed' } }, `"params.state" is the app's to set`],
+  [{ refreshParams: { refresh_token: 'r' } }, "is the app's to set"],
   [{ tokenParams: { client_secret: 's' } }, "the app's to set"],
   [{ params: { scope: 'a' } }, 'Use the key "scopes" instead'],
   [{ apiHeaders: { Authorization: 'x' } }, "the app's to set"],

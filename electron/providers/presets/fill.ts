@@ -33,6 +33,7 @@ const merged = [
   'endpoints',
   'params',
   'tokenParams',
+  'refreshParams',
   'callbackParams',
   'apiHeaders',
   'scopeImplies',
@@ -111,7 +112,8 @@ export function fillPreset(written: Fields): Filled {
   );
   const own = Object.fromEntries(
     Object.entries(written).filter(
-      ([key, value]) => !fields.has(key) && (isGiven(value) || key === 'chooseAccountPrompt'),
+      ([key, value]) =>
+        !fields.has(key) && (isGiven(value) || key === 'chooseAccountPrompt' || key === 'clientSecret'),
     ),
   );
   const variants = Object.entries(preset.given ?? {}).filter(([key]) => isGiven(written[key]));
