@@ -85,7 +85,9 @@ export function createCore(given: CorePorts) {
     // The new state goes out first, so that a page draws it while its window is raised.
     const comeForward = () => queueMicrotask(given.comeForward);
     const parts = {
-      clients: createClients({ send, clock }, await secrets()),
+      clients: createClients({ send, clock }, await secrets(), async (client) =>
+        (await setup()).keepRegistered(client),
+      ),
       routes: createReturnRoutes(given, product.scheme, providers),
       reporter: createReporter({ log, trace, notices, changed, comeForward }),
     };

@@ -150,6 +150,8 @@ export const calls = {
   addApi: call(v.strictObject({ url: address, clientId: v.optional(text(2048)) })).returns<{
     providerId: string;
   }>(),
+  /** Replaces the provider's client with a new registration. Its accounts stay. */
+  registerAgain: call(provider).returns(),
   updateProvider: call(v.strictObject({ providerId: id, entry })).returns(),
   removeProvider: call(provider).returns(),
   checkProvider: call(v.union([provider, v.strictObject({ entry })])).returns<Finding[]>(),

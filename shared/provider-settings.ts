@@ -50,6 +50,10 @@ const client = {
   clientSecret: row('secret')('Client secret', 'The secret or key, in clear. Leave it out to be asked.'),
   keyId: text('Key ID', 'The `kid` of a private key.'),
   assertionAudience: choice('Audience of a client assertion', { issuer: 'Issuer', endpoint: 'Endpoint' }),
+  registered: object('Registration', 'The app writes this when it registers a client.', {
+    clientId: required(text('Registered client')),
+    secretExpiresAt: row('seconds')('Expiry of its secret'),
+  }),
   caveat: text('Caveat', 'A warning that the window shows.'),
 };
 

@@ -9,6 +9,8 @@ export interface PresetField {
   placeholder?: string;
   default?: string;
   optional?: boolean;
+  /** The values that it takes, with their labels. */
+  choices?: Record<string, string>;
 }
 
 export interface Preset {
@@ -21,6 +23,8 @@ export interface Preset {
   redirectUri: string;
   /** Main asks for it in a prompt of its own at the first sign-in. */
   needsSecret: boolean;
+  /** How a secret is sent, if the client has one. */
+  secretMethod?: string;
   legacy: boolean;
   /** The provider has a device flow. `deviceHint` says what the client's registration needs for it. */
   deviceFlow: boolean;

@@ -38,6 +38,8 @@ export interface Provider {
   redirectRelay?: boolean;
   /** The client authenticates with a secret or key that `setClientSecret` can replace. */
   usesSecret: boolean;
+  /** It may have been added by its API's URL, so `registerAgain` is worth offering. */
+  canRegister?: boolean;
   /** What is unconfirmed or cannot be checked with this provider. */
   caveat?: string;
 }

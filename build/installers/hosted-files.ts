@@ -1,6 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import path from 'node:path';
-import { clientMetadataDocument } from '../../electron/provider-setup/client-metadata.ts';
+import { clientMetadataDocument } from '../../electron/providers/client-metadata.ts';
 import { resolveBundled } from '../../electron/providers/catalog.ts';
 import { callbackUri } from '../../shared/redirect-uri.ts';
 import { relayPage } from '../../shared/relay-page.ts';

@@ -59,6 +59,7 @@ export function createHandlers(parts: Parts, host: HostCalls): Handlers {
     getProvider: async (input) => (await setup()).getProvider(input),
     addProvider: async (input) => (await setup()).addProvider(input),
     addApi: async (input) => (await setup()).addApi(input),
+    registerAgain: async (input) => (await setup()).registerAgain(input),
     updateProvider: async (input) => (await setup()).updateProvider(input),
     removeProvider: async (input) => (await setup()).removeProvider(input),
     checkProvider: async (input) => (await setup()).checkProvider(input),

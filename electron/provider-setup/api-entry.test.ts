@@ -5,7 +5,7 @@ import { nodeSend } from '../testing/node-send.ts';
 import { startClient } from '../testing/provider-client.ts';
 import { metadataOf } from '../testing/documents.ts';
 import { startSetup } from '../testing/setup-rig.ts';
-import { clientMetadataDocument } from './client-metadata.ts';
+import { clientMetadataDocument } from '../providers/client-metadata.ts';
 
 describe('against the demo', () => {
   let demo;
@@ -240,8 +240,9 @@ describe('against odd servers', () => {
     });
     expect(clientMetadataDocument(product)).toMatchObject({
       client_id: clientId,
-      redirect_uris: expect.arrayContaining([redirect]),
+      redirect_uris: [redirect],
     });
+    expect(redirect).toMatch(/^http:\/\/127/);
     expect(await added({ product })).toMatchObject({ clientId: 'new' });
   });
 
@@ -299,6 +300,7 @@ describe('against odd servers', () => {
             `${login}/{tenantid}/v2.0`,
             {
               token_endpoint_auth_methods_supported: ['client_secret_post'],
+              code_challenge_methods_supported: undefined,
             },
           ),
         },
@@ -325,6 +327,42 @@ describe('against odd servers', () => {
     ]);
     expect(written()).toContain('client_secret_basic');
     expect(written()).not.toContain('hunter2');
+  });
+
+  test.each([
+    [issuer, 'new'],
+    ['https://bank.example', 'names no way for apps to register'],
+  ])("where only RFC 8414's document offers registration, it must be that of %s", async (named, outcome) => {
+    const more = { [`${issuer}/.well-known/openid-configuration`]: metadataOf(issuer) };
+    expect(
+      await added({ more, server: { issuer: named } }).then(({ clientId }) => clientId, String),
+    ).toContain(outcome);
+  });
+
+  test("sends the product's homepage, and without one tells the refusal in the server's words", async () => {
+    const registration = ({ body }) =>
+      JSON.parse(String(body)).client_uri === 'https://acme.example/' && String(body).includes('127.0.0.1')
+        ? { body: { client_id: 'new' } }
+        : {
+            status: 400,
+            body: { error: 'invalid_client_metadata', error_description: 'missing client_uri' },
+          };
+    const product = { homepage: 'https://acme.example/' };
+    expect(await added({ registration, product })).toMatchObject({ clientId: 'new' });
+    await expect(added({ registration })).rejects.toThrow(
+      '“invalid_client_metadata: missing client_uri”. Register',
+    );
+  });
+
+  test.each([
+    [0, undefined],
+    [2_000_000_000, 2_000_000_000],
+  ])('notes a secret that expires at %d', async (expiry, noted) => {
+    const body = { client_id: 'new', client_secret: 's', client_secret_expires_at: expiry };
+    expect((await added({ registration: { body } })).registered).toEqual({
+      clientId: 'new',
+      secretExpiresAt: noted,
+    });
   });
 
   test('with a client ID, nothing is registered', async () => {
@@ -355,21 +393,23 @@ describe('against odd servers', () => {
     ],
     [
       { registration: { status: 400, body: { error: 'invalid_redirect_uri' } } },
-      'takes no redirect URI that a desktop app can receive',
+      'did not register this app: “invalid_redirect_uri”. Register',
     ],
     [
       { registration: { status: 400, body: { error: 'unapproved_software_statement' } } },
-      'software that it has approved',
+      '“unapproved_software_statement”',
     ],
     [{ registration: { status: 403, body: { message: 'Ask for a key' } } }, 'Ask for a key'],
-    [{ registration: { status: 501 } }, 'does not work as one'],
-    [{ registration: { body: '<html>' } }, 'does not work as one'],
+    [{ registration: { status: 501 } }, 'status 501'],
+    [{ registration: { body: '<html>' } }, 'status 200'],
+    [{ server: { code_challenge_methods_supported: undefined } }, 'does not list PKCE'],
+    [{ server: { code_challenge_methods_supported: ['plain'] } }, 'does not list PKCE'],
     [{ at: 'nowhere' }, 'does not say how to sign in'],
-    [{ server: { registration_endpoint: null } }, 'does not let apps register'],
+    [{ server: { registration_endpoint: null } }, 'names no way for apps to register'],
     [{ server: { registration_endpoint: null } }, ':/oauth/callback/'],
     [
       { registration: { status: 401, body: { error: 'invalid_token' } } },
-      'did not register this app (invalid_token)',
+      'did not register this app: “invalid_token”',
     ],
     [
       { registration: { body: { client_id: 'c', redirect_uris: ['https://x.example'] } } },

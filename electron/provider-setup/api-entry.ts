@@ -12,12 +12,18 @@ import { recognize } from '../providers/presets/recognize.ts';
 import type { ProviderSettings, Server } from '../providers/settings.ts';
 import { traced } from '../trace.ts';
 import { findServer } from './api-server.ts';
-import { documentRedirectUris } from './client-metadata.ts';
+import { documentRedirectUri } from '../providers/client-metadata.ts';
 import { probeTokenEndpoint } from './client-probe.ts';
 import { changeQuestion } from './confirmation.ts';
 import type { Consent } from './consent.ts';
 import { apiUrl, describeApi } from './protected-resource.ts';
-import { authMethodsOf, noRegistration, register, secretMethodOf } from './registration.ts';
+import {
+  authMethodsOf,
+  noRegistration,
+  register,
+  secretMethodOf,
+  type Registration,
+} from './registration.ts';
 import { freeId, settingsOf } from './window-entry.ts';
 
 interface Dependencies {
@@ -25,14 +31,13 @@ interface Dependencies {
   send: Send;
   clock: Clock;
   consent: Consent;
-  product: { name: string; scheme: string; clientMetadataUrl?: string };
+  product: { name: string; scheme: string; homepage?: string; clientMetadataUrl?: string };
   canReceive: (redirectUri: string) => Promise<string | undefined>;
 }
 
 export interface ApiEntry {
   entry: ProviderEntry & { id: string };
-  /** The secret goes into the vault, never into the file. */
-  secret?: { binding: { providerId: string; clientId: string; tokenEndpoint: string }; value: string };
+  secret?: Registration['secret'];
 }
 
 const identityScopes = ['openid', 'profile', 'email', 'offline_access'];
@@ -107,6 +112,11 @@ export async function entryForApi(
   const registration = knownId ? undefined : server.endpoints.registration;
 
   const preset = recognize(serverKeys.issuer)?.preset;
+  // MCP demands this check. A preset's server is known to have PKCE, though it may not say so.
+  if (!preset && !strings(metadata.code_challenge_methods_supported)?.includes('S256')) {
+    const message = `${new URL(serverKeys.issuer).host} does not list PKCE with S256, which protects the sign-in's code. Ask its operator to list it. If you know that it has PKCE, add the provider by its issuer.`;
+    throw new FoyerError('not_allowed', message);
+  }
   const schemeWorks = !(await canReceive(redirectUri({ id, redirect: 'scheme' }, scheme)));
   let redirect = schemeWorks ? undefined : 'loopback';
   // A preset knows which redirect URIs its provider's console takes.
@@ -114,10 +124,7 @@ export async function entryForApi(
   if (!knownId && !registration)
     throw noRegistration(serverKeys.issuer, redirectUri({ id, redirect: byHand ?? 'scheme' }, scheme));
   if (givenId) redirect = byHand;
-  else if (knownId) {
-    // A run from source has a scheme of its own, which the published document does not list.
-    redirect = documentRedirectUris(scheme)[schemeWorks && !scheme.endsWith('.dev') ? 'scheme' : 'loopback'];
-  }
+  else if (knownId) redirect = documentRedirectUri;
   const offered = strings(metadata.scopes_supported) ?? [];
   const entry = {
     id,
@@ -133,41 +140,18 @@ export async function entryForApi(
   const settings = { ...settingsOf(entry), endpoints: server.endpoints };
   const notes = [
     registration &&
-      `${product.name} will register itself at ${new URL(registration).origin}, with a loopback redirect if that one is refused.`,
+      `${product.name} will register itself at ${new URL(registration).origin}, with a loopback redirect if that one is refused, and again if the server forgets it.`,
     serverKeys.multiTenant === true && 'The server signs in people of any of its tenants.',
   ].filter((note) => typeof note === 'string');
   await consent.to(changeQuestion({ settings, scheme, notes }));
 
-  const noDeviceFlow = server.endpoints.device !== undefined && { deviceFlow: false };
   if (givenId) {
     const client = { settings, server, clock, send: traced(network.send, id, 'check'), nonces: new Map() };
     const clientAuth = await clientAuthOf(client, metadata, scheme, preset);
     return { entry: { ...entry, ...(clientAuth && { clientAuth }) } };
   }
-  if (!registration) return { entry: { ...entry, ...noDeviceFlow } };
+  if (!registration) return { entry: { ...entry, ...(server.endpoints.device && { deviceFlow: false }) } };
 
-  const loopback = redirectUri({ id, redirect: 'loopback' }, scheme);
-  const { clientId, secret, ...registered } = await register(
-    traced(network.send, id, 'registration'),
-    registration,
-    metadata,
-    {
-      name: product.name,
-      redirectUris: [redirectUri(settings, scheme), loopback],
-      scopes: settings.scopes,
-    },
-  );
-  return {
-    entry: {
-      ...entry,
-      clientId,
-      ...(registered.redirectUri === loopback && { redirect: 'loopback' }),
-      ...(!registered.deviceFlow && noDeviceFlow),
-      ...(secret && { clientAuth: secret.auth }),
-    },
-    secret: secret && {
-      binding: { providerId: id, clientId, tokenEndpoint: server.endpoints.token ?? '' },
-      value: secret.value,
-    },
-  };
+  const { keys, secret } = await register(network.send, settings, metadata, product);
+  return { entry: { ...entry, ...keys }, secret };
 }

@@ -3,7 +3,12 @@ import { FoyerError } from '../../shared/errors.ts';
 import { plainText } from '../../shared/plain-text.ts';
 import type { ProviderEntry } from '../../shared/setup.ts';
 import type { Send } from '../ports.ts';
-import { IssuerMismatch, isTenantTemplate, readMetadata, type Metadata } from '../providers/discovery.ts';
+import {
+  IssuerMismatch,
+  isTenantTemplate,
+  readBothDocuments,
+  type Metadata,
+} from '../providers/discovery.ts';
 import { namedBy, type MayContact } from './protected-resource.ts';
 import { settingsOf } from './window-entry.ts';
 
@@ -28,7 +33,7 @@ async function read({ api, send, mayContact }: Search, entry: ApiServer['entry']
     clientId: 'none yet',
     ...entry,
   });
-  return { entry, metadata: (await readMetadata(settings, send)).metadata };
+  return { entry, metadata: await readBothDocuments(settings, send) };
 }
 
 /** The API has named this issuer, so metadata that names another is refused (RFC 8414 §3.3). */

@@ -1,4 +1,5 @@
 // Asks a server whether it knows a client, by requests that cannot sign anybody in.
+import { explanationIn } from '../oauth/error-response.ts';
 import * as oauth from 'oauth4webapi';
 import { redirectUri, targetOf } from '../../shared/redirect-uri.ts';
 import {
@@ -25,6 +26,7 @@ export interface Probe {
 }
 
 const maxRedirects = 3;
+const unknownClient = /(client|application).*(not found|unknown)|(unrecogni[sz]ed|unknown|invalid).client/i;
 
 /** A loopback URI with no port stands for any free one, so the probe names one as a sign-in would. */
 function probeRedirectUri({ settings }: Client, scheme: string): string {
@@ -35,11 +37,10 @@ function errorIn({ json, text }: ProtocolResponse): { error: string; description
   const fields = isObject(json)
     ? json
     : Object.fromEntries(new URLSearchParams(/^\w+=/.test(text) ? text : ''));
-  const { error, error_description: description } = fields;
-  const words = isObject(error) ? error.message : description;
+  const { error } = fields;
   return {
     error: typeof error === 'string' ? error : '',
-    description: typeof words === 'string' ? words : '',
+    description: explanationIn(isObject(error) ? error : fields) ?? '',
   };
 }
 
@@ -93,7 +94,7 @@ function refusesClient(response: ProtocolResponse): boolean {
   if (error === 'invalid_grant' || /grant.?type|\bgrant\b/i.test(description)) return false;
   if (/(invalid|incorrect|bad|unknown)_client/.test(error)) return true;
   if (/\bcode\b/i.test(description)) return false;
-  if (/client.?(secret|credential)|(client|application).*(not found|unknown)/i.test(description)) return true;
+  if (/client.?(secret|credential)/i.test(description) || unknownClient.test(description)) return true;
   return response.status === 401 || (response.status === 404 && error !== '');
 }
 
@@ -133,7 +134,7 @@ const faultyKeys = new Map([
 function judgeErrorPage(status: number, text: string): Probe {
   const complaints = text
     .split(/\n|(?<=\.) /)
-    .filter((each) => /invalid|unknown|match|\bnot\b|unregistered|disabled/i.test(each));
+    .filter((each) => /invalid|unknown|match|\bnot\b|unregistered|unrecogni|disabled/i.test(each));
   const aboutRedirect = complaints.find((each) => /redirect.?(ur[il]|mismatch)|callback/i.test(each));
   const aboutClient = complaints.find((each) => /client|application/i.test(each));
   const words = aboutRedirect ?? aboutClient;
@@ -144,7 +145,7 @@ function judgeErrorPage(status: number, text: string): Probe {
 
 function visibleText(response: ProtocolResponse): string {
   const { error, description } = errorIn(response);
-  if (error) return `${error}: ${description}`;
+  if (error || description) return [error, description].filter(Boolean).join(': ');
   let hidden = false;
   const pieces = response.text.split('<').map((piece) => {
     const tag = /^(\/?)(script|style)\b/i.exec(piece);
@@ -187,7 +188,7 @@ export async function probeAuthorizationEndpoint(client: Client, scheme: string)
     if (!next) {
       if (status === 404 && hops === 0)
         return { outcome: 'refused', field: 'endpoints.authorization', said: 'status 404' };
-      const isErrorPage = status === 400 || status === 401 || (status < 500 && /error/i.test(url.pathname));
+      const isErrorPage = [400, 401, 422].includes(status) || (status < 500 && /error/i.test(url.pathname));
       return isErrorPage ? judgeErrorResponse(response) : { outcome: 'unclear', said: `status ${status}` };
     }
     const parameters = new URLSearchParams(next.hash.slice(1) || next.search);
@@ -202,4 +203,16 @@ export async function probeAuthorizationEndpoint(client: Client, scheme: string)
       return { outcome: 'unclear', said: 'a redirect' };
     url = next;
   }
+}
+
+/** A server that has forgotten a client says so only in the browser, so it is asked before that opens. */
+export async function isRegistrationGone(client: Client, scheme: string): Promise<boolean> {
+  const { settings, secret, clock } = client;
+  const expiresAt = (settings.registered?.secretExpiresAt ?? Infinity) * 1000;
+  if (settings.clientAuth !== 'none' && (secret === undefined || clock.now() >= expiresAt)) return true;
+  const atToken = await probeTokenEndpoint(client, scheme).catch(() => undefined);
+  if (atToken?.outcome === 'accepted') return false;
+  if (atToken?.field === 'clientId' && secret !== undefined) return true;
+  const atPage = await probeAuthorizationEndpoint(client, scheme).catch(() => undefined);
+  return atPage?.outcome !== 'accepted' && [atToken, atPage].some((probe) => probe?.field === 'clientId');
 }

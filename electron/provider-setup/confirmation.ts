@@ -176,6 +176,16 @@ export function removalQuestion(settings: ProviderSettings): Question {
   };
 }
 
+export function registrationQuestion({ name }: ProviderSettings, endpoint: string): Question {
+  return {
+    title: 'Register again',
+    message: `Register this app again with ${quoted(name)}?`,
+    lines: [`${new URL(endpoint).origin} gives it a new client ID and secret. Your accounts stay.`],
+    action: 'Register',
+    warning: false,
+  };
+}
+
 export function contactQuestion(origins: string[]): Question {
   mustFit(origins);
   return {

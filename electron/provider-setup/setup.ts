@@ -3,15 +3,18 @@ import type { Input, Output } from '../../shared/contract.ts';
 import { FoyerError } from '../../shared/errors.ts';
 import type { ProviderEntry } from '../../shared/setup.ts';
 import type { Clock, Confirm, FileDialogs, Send } from '../ports.ts';
-import type { ClientConfiguration } from '../oauth/client.ts';
-import { strings } from '../providers/discovery.ts';
+import type { SecretBinding } from '../accounts/client-secrets.ts';
+import type { Client, ClientConfiguration } from '../oauth/client.ts';
+import { readBothDocuments, strings, toServer } from '../providers/discovery.ts';
 import { recognize } from '../providers/presets/recognize.ts';
 import { traced } from '../trace.ts';
 import { saveRelayPage } from './relay-page.ts';
-import { entryForApi } from './api-entry.ts';
+import { entryForApi, type ApiEntry } from './api-entry.ts';
 import type { Catalog } from '../providers/catalog.ts';
 import { checkSetUp } from './check.ts';
-import { originsOf, removalQuestion } from './confirmation.ts';
+import { originsOf, registrationQuestion, removalQuestion } from './confirmation.ts';
+import { isRegistrationGone } from './client-probe.ts';
+import { register } from './registration.ts';
 import { createConsent } from './consent.ts';
 import { resolveEntry } from '../providers/file/entry.ts';
 import { withEntryAdded, withEntryChanged, withEntryRemoved } from '../providers/file/edit.ts';
@@ -26,15 +29,18 @@ export interface SetupOptions {
   catalog: Catalog;
   send: Send;
   clock: Clock;
-  product: { name: string; scheme: string; allowUserProviders: boolean; clientMetadataUrl?: string };
+  product: {
+    name: string;
+    scheme: string;
+    allowUserProviders: boolean;
+    homepage?: string;
+    clientMetadataUrl?: string;
+  };
   confirm: Confirm;
   files: Pick<FileDialogs, 'save'>;
   canReceive: (redirectUri: string) => Promise<string | undefined>;
   secrets: {
-    store(
-      binding: { providerId: string; clientId: string; tokenEndpoint: string },
-      secret: string,
-    ): Promise<void>;
+    store(binding: SecretBinding, secret: string): Promise<void>;
     stored(configuration: ClientConfiguration): string | undefined;
     forget(providerId: string): Promise<void>;
   };
@@ -47,12 +53,15 @@ type SetupCall =
   | 'addApi'
   | 'updateProvider'
   | 'removeProvider'
+  | 'registerAgain'
   | 'checkProvider'
   | 'suggestPreset'
   | 'saveRelayPage';
 
 export type Setup = { [Name in SetupCall]: (input: Input<Name>) => Promise<Output<Name>> } & {
   listPresets: () => Promise<Output<'listPresets'>>;
+  /** Gives the settings for a sign-in: those of a new registration, if the app's own one is gone. */
+  keepRegistered: (client: Client) => Promise<ProviderSettings>;
 };
 
 const noSuchProvider = (id: string): FoyerError =>
@@ -64,6 +73,8 @@ export function createSetup(options: SetupOptions): Setup {
   const consent = createConsent(options);
   const bundledIds = catalog.views().flatMap(({ id, editable }) => (editable ? [] : id));
   const takenIn = (file: OpenFile): string[] => [...bundledIds, ...file.ids];
+  /** These providers were registered just now, so their next sign-in need not ask the server about it. */
+  const fresh = new Set<string>();
   let editing = false;
 
   function mustBeAllowed(): void {
@@ -139,7 +150,36 @@ export function createSetup(options: SetupOptions): Setup {
     options.onChange();
   }
 
+  async function saveClient(before: FileEntry | undefined, { entry, secret }: ApiEntry): Promise<void> {
+    await save(entry.id, before, entry);
+    if (secret) await secrets.store(secret.binding, secret.value);
+    fresh.add(entry.id);
+  }
+
+  /** The provider keeps its id, and with it its accounts and their history. */
+  const registerAnew = (id: string, ask: boolean): Promise<void> =>
+    exclusively(async (file) => {
+      const before = entryIn(file, id);
+      const metadata = await readBothDocuments(before.settings, traced(send, id, 'discovery'));
+      const { registration } = toServer(before.settings, metadata).endpoints;
+      if (ask && registration) await consent.to(registrationQuestion(before.settings, registration));
+      const { keys, secret } = await register(send, before.settings, metadata, product);
+      await saveClient(before, { entry: { ...before.written, ...keys, id }, secret });
+    });
+
   return {
+    registerAgain: ({ providerId }) => registerAnew(providerId, true),
+
+    async keepRegistered(client) {
+      const { id } = client.settings;
+      const isOwn = catalog.get(id) !== undefined && !bundledIds.includes(id);
+      if (!isOwn || fresh.delete(id) || !(await isRegistrationGone(client, scheme))) return client.settings;
+      client.signal?.throwIfAborted();
+      await registerAnew(id, false);
+      fresh.delete(id);
+      return saved(id);
+    },
+
     async listPresets() {
       mustBeAllowed();
       return presetViews(scheme);
@@ -188,10 +228,9 @@ export function createSetup(options: SetupOptions): Setup {
 
     addApi: (input) =>
       exclusively(async (file) => {
-        const { entry, secret } = await entryForApi(input, takenIn(file), { ...options, consent });
-        await save(entry.id, undefined, entry);
-        if (secret) await secrets.store(secret.binding, secret.value);
-        return { providerId: entry.id };
+        const added = await entryForApi(input, takenIn(file), { ...options, consent });
+        await saveClient(undefined, added);
+        return { providerId: added.entry.id };
       }),
 
     updateProvider: ({ providerId, entry: given }) =>

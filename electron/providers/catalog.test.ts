@@ -58,3 +58,15 @@ test('a reload tells whether anything changed', async () => {
   rmSync(file);
   expect([await catalog.reload(), catalog.list()]).toEqual([true, []]);
 });
+
+test('an entry on a redirect that the client ID metadata document has dropped moves to loopback', async () => {
+  const clientMetadataUrl = 'https://acme.example/client.json';
+  const redirect = 'my.app:/oauth/callback';
+  const file = scratchFile(
+    listing(entry('a', { clientId: clientMetadataUrl, redirect }), entry('b', { redirect })),
+  );
+  expect((await open(file, false, { clientMetadataUrl })).list()).toMatchObject([
+    { redirect: 'http://127.0.0.1/oauth/callback' },
+    { redirect },
+  ]);
+});

@@ -1,5 +1,6 @@
 import { toFailure } from '../../shared/errors.ts';
 import type { Notice, Provider } from '../../shared/views.ts';
+import { documentRedirectUri } from './client-metadata.ts';
 import { decode, readBytes } from './file/bytes.ts';
 import { resolveEntries } from './file/entry.ts';
 import { redirectUri, usesBrowser } from '../../shared/redirect-uri.ts';
@@ -9,7 +10,12 @@ export interface CatalogOptions {
   file: string;
   /** This is true if the person named the file, which makes its absence a fault. */
   explicit: boolean;
-  product: { scheme: string; providers: readonly unknown[]; allowUserProviders: boolean };
+  product: {
+    scheme: string;
+    providers: readonly unknown[];
+    allowUserProviders: boolean;
+    clientMetadataUrl?: string;
+  };
 }
 
 /** The catalog lists the product's own providers, then those of the providers file. */
@@ -54,6 +60,14 @@ export async function openCatalog({ file, explicit, product }: CatalogOptions): 
   let parsed: { bytes: Buffer; loaded: Loaded } | undefined;
   let reading = Promise.resolve(false);
 
+  /** The client ID metadata document once listed the scheme too, and entries from then still name it. */
+  function onListedRedirect(settings: ProviderSettings): ProviderSettings {
+    const isUnlisted =
+      settings.clientId === product.clientMetadataUrl &&
+      settings.redirect === `${product.scheme}:/oauth/callback`;
+    return isUnlisted ? { ...settings, redirect: documentRedirectUri } : settings;
+  }
+
   async function load(): Promise<Loaded> {
     const absent = (fault: string): Loaded => ({ providers: [], faults: explicit ? [fault] : [] });
     if (!product.allowUserProviders)
@@ -65,7 +79,7 @@ export async function openCatalog({ file, explicit, product }: CatalogOptions): 
     const takenIds = bundled.providers.map(({ id }) => id);
     const { entries, faults } = parseProviders(decode(bytes).text, takenIds);
     const loaded = {
-      providers: entries.map(({ settings }) => settings),
+      providers: entries.map(({ settings }) => onListedRedirect(settings)),
       faults: faults.map(({ line, message }) => `Line ${line}. ${message}`),
     };
     parsed = { bytes, loaded };
@@ -94,6 +108,9 @@ export async function openCatalog({ file, explicit, product }: CatalogOptions): 
         redirectUri: usesBrowser(settings) ? redirectUri(settings, product.scheme) : undefined,
         redirectRelay: settings.redirectRelay,
         usesSecret: settings.clientAuth !== 'none' && settings.clientSecret !== '',
+        // An earlier release did not mark the clients that it registered.
+        canRegister:
+          settings.discovery && !settings.preset && Boolean(settings.registered ?? settings.resource),
         caveat: settings.caveat,
       })),
     notices: () => [

@@ -150,12 +150,12 @@ function notFoundCure(
     : `Correct ${correct}`;
 }
 
-/** Returns the issuer's metadata, and the headers that it came with. */
+/** Returns the issuer's metadata, the headers that it came with, and RFC 8414's addresses that were not tried. */
 export async function readMetadata(
   source: DiscoverySettings,
   send: Send,
   signal?: AbortSignal,
-): Promise<{ metadata: Metadata; headers: Record<string, string> }> {
+): Promise<{ metadata: Metadata; headers: Record<string, string>; rest: string[] }> {
   const { id, name, discoveryUrl } = source;
   const issuer = checkAddress(source.issuer ?? '', isLocal(source), `the issuer of ${name}`);
   const addresses = discoveryUrl ? [discoveryUrl] : locations(issuer);
@@ -167,7 +167,10 @@ export async function readMetadata(
     responses.push(response);
     if (!metadata) continue;
     if (isExpected(metadata.issuer, issuer, source.multiTenant ?? false)) {
-      return { metadata, headers: response.headers };
+      const rest = addresses
+        .slice(responses.length)
+        .filter((each) => each.includes('oauth-authorization-server'));
+      return { metadata, headers: response.headers, rest };
     }
     mismatch ??= new IssuerMismatch(source, metadata.issuer, location);
   }
@@ -187,6 +190,22 @@ export async function readMetadata(
     `${addresses[0]} answered ${first.status}${typeof said === 'string' ? ` (${plainText(said)})` : ''} with no description of a sign-in server. ${advice}`,
     'issuer',
   );
+}
+
+/** Some servers offer registration and PKCE only in RFC 8414's document. Where both speak, the first wins. */
+export async function readBothDocuments(source: DiscoverySettings, send: Send): Promise<Metadata> {
+  const { metadata, rest } = await readMetadata(source, send);
+  if (metadata.registration_endpoint && metadata.code_challenge_methods_supported) return metadata;
+  for (const location of rest) {
+    const other = await getDocument(send, location).then(asMetadata, () => undefined);
+    if (other && withoutLastSlash(other.issuer) === withoutLastSlash(metadata.issuer)) {
+      return {
+        ...other,
+        ...Object.fromEntries(Object.entries(metadata).filter(([, each]) => each !== null)),
+      };
+    }
+  }
+  return metadata;
 }
 
 export function toServer(source: DiscoverySettings, metadata: Metadata): Server {

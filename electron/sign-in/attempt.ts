@@ -81,9 +81,10 @@ export class Attempt {
       await Promise.race([this.#saved.tokensOnDisk, this.state.left()]);
   }
 
-  async start(settings: ProviderSettings, input = this.input): Promise<void> {
+  async start(given: ProviderSettings, input = this.input): Promise<void> {
     const { clients, routes, reporter } = this.#deps;
-    const client = await clients.configure(settings, this.state.signal);
+    const client = await clients.configure(given, this.state.signal, input.scopes !== undefined);
+    const { settings } = client;
     const options = this.#options(client, input);
     const grant = grants[settings.grant];
     if (grant.route === 'service') {

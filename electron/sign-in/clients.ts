@@ -10,7 +10,11 @@ import { traced } from '../trace.ts';
 
 export type Clients = ReturnType<typeof createClients>;
 
-export function createClients(ports: Pick<Client, 'send' | 'clock'>, secrets: ClientSecrets) {
+export function createClients(
+  ports: Pick<Client, 'send' | 'clock'>,
+  secrets: ClientSecrets,
+  keepRegistered: (client: Client) => Promise<ProviderSettings>,
+) {
   const restore = (saved: ClientConfiguration, signal: AbortSignal): Client => ({
     ...clientFor(saved, ports),
     signal,
@@ -22,8 +26,14 @@ export function createClients(ports: Pick<Client, 'send' | 'clock'>, secrets: Cl
     forgetSecret: (providerId: string) => secrets.forgetTyped(providerId),
 
     /** Fixes the endpoints, secret and key that a sign-in will use, and its account after it. */
-    async configure(settings: ProviderSettings, signal: AbortSignal): Promise<Client> {
-      const server = await serverOf(settings, signal);
+    async configure(given: ProviderSettings, signal: AbortSignal, isStepUp: boolean): Promise<Client> {
+      const known = { settings: given, server: await serverOf(given, signal) };
+      const { server } = known;
+      // An API that asks for a step-up has just taken a token of this client.
+      const inDoubt = given.registered?.clientId === given.clientId && !isStepUp;
+      const settings = inDoubt
+        ? await keepRegistered(restore({ ...known, secret: secrets.stored(known) }, signal))
+        : given;
       const secret = await secrets.find({ settings, server }, signal);
       const usesDpop = !traitsOf(settings).isImplicit && (settings.dpop || server.requiresDpop);
       return restore(

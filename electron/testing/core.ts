@@ -7,7 +7,8 @@ import { createCore } from '../core.ts';
 import { Notices } from '../notices.ts';
 import { listenOnLoopback } from '../platform/links/loopback.ts';
 import { openVault, type Cipher, type VaultContents } from '../platform/storage/vault.ts';
-import type { LogEvent, Prompt, Send } from '../ports.ts';
+import type { Confirm, LogEvent, Prompt, Send } from '../ports.ts';
+import type { Catalog } from '../providers/catalog.ts';
 import type { ProviderSettings } from '../providers/settings.ts';
 import { keyringCipher } from './cipher.ts';
 import { nodeSend } from './node-send.ts';
@@ -79,6 +80,9 @@ export interface CoreOptions {
   /** Null for a system with no keyring. */
   cipher?: Cipher | null;
   prompt?: Prompt;
+  confirm?: Confirm;
+  /** Takes the place of `providers`, for a test that changes the providers file. */
+  catalog?: Catalog;
 }
 
 export type Core = Awaited<ReturnType<typeof startCore>>;
@@ -115,12 +119,15 @@ export async function startCore(options: CoreOptions) {
     // Nothing is stored beside the vault, so this folder is never made.
     dataDir: join(tmpdir(), 'foyer-core-unused'),
     cipher: Promise.resolve(undefined),
-    catalog: Promise.resolve({
-      list: () => providers,
-      views: () => [],
-      notices: () => [],
-      reload: async () => false,
-    }),
+    catalog: Promise.resolve(
+      options.catalog ?? {
+        get: () => undefined,
+        list: () => providers,
+        views: () => [],
+        notices: () => [],
+        reload: async () => false,
+      },
+    ),
     vault: Promise.resolve(vault),
     notices,
     clock,
@@ -128,7 +135,7 @@ export async function startCore(options: CoreOptions) {
     send,
     preconnect: () => {},
     prompt: options.prompt ?? (async () => undefined),
-    confirm: async () => true,
+    confirm: options.confirm ?? (async () => true),
     comeForward: () => {},
     browser: {
       async open(url) {
@@ -137,6 +144,7 @@ export async function startCore(options: CoreOptions) {
       },
       copy: async (text) => void copied.push(text),
       claimScheme: async () => {},
+      redirectError: async () => undefined,
       async listen(listening) {
         const listener = await listenOnLoopback(listening, { name: 'Foyer', iconPng: Buffer.alloc(0) });
         listeners.push(listener);
@@ -185,7 +193,7 @@ export async function startCore(options: CoreOptions) {
   /** Starts a sign-in and gives the page that it opened, or fails as the sign-in does. */
   async function begin(input: Partial<Input<'signIn'>> = {}) {
     const count = opened.length;
-    const result = accounts.signIn({ providerId: providers[0]!.id, ...input });
+    const result = accounts.signIn({ providerId: providers[0]?.id, ...input });
     const url = await Promise.race([
       until(() => opened[count]),
       result.then(() => until(() => opened[count])),

@@ -26,6 +26,7 @@ export const metadataOf = (issuer: string, more = {}) => ({
     issuer,
     authorization_endpoint: new URL('/authorize', issuer).href,
     token_endpoint: new URL('/token', issuer).href,
+    code_challenge_methods_supported: ['S256'],
     ...more,
   },
 });

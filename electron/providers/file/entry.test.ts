@@ -89,6 +89,14 @@ test.each([
   [{ clientSecret: '', clientAuth: 'client_secret_basic', preset: 'gitlab' }, { clientSecret: '' }],
   [{ clientSecret: '' }, { clientAuth: 'none' }],
   [{ refreshParams: { client_key: 7 } }, { refreshParams: { client_key: '7' } }],
+  [
+    { preset: 'gitea', host: 'a.example', access: 'write' },
+    { scopes: expect.arrayContaining(['write:repository']) },
+  ],
+  [
+    { preset: 'gitea', host: 'a.example', access: 'read' },
+    { scopes: expect.arrayContaining(['read:repository']) },
+  ],
   [{ clientSecret: 's' }, { clientAuth: 'client_secret_basic' }],
   [{ grant: 'client_credentials' }, { clientAuth: 'client_secret_basic', scopes: [] }],
   [
@@ -192,6 +200,7 @@ test.each([
   [{ responseMode: 'form_post' }, 'must be on loopback'],
   [{ params: { state: 'fixed' } }, `"params.state" is the app's to set`],
   [{ refreshParams: { refresh_token: 'r' } }, "is the app's to set"],
+  [{ preset: 'gitea', host: 'a.example', access: 'all' }, '"access" must be "read" or "write"'],
   [{ tokenParams: { client_secret: 's' } }, "the app's to set"],
   [{ params: { scope: 'a' } }, 'Use the key "scopes" instead'],
   [{ apiHeaders: { Authorization: 'x' } }, "the app's to set"],

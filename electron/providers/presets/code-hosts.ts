@@ -66,10 +66,11 @@ const gitlab = (): PresetData => ({
   register: [
     'Under your profile’s Applications, add one with the redirect URI below.',
     'Untick “Confidential”, and tick the scopes openid, profile, email and read_api.',
+    'To sign in with a code too, turn on its device grant, if your GitLab has that switch.',
     'Use its “Application ID”.',
   ],
   secret: { auth: 'client_secret_post' },
-  device: 'It needs GitLab 17.9 or later.',
+  device: 'It needs GitLab 17.9 or later. If the application has a switch for the device grant, turn it on.',
   addresses: [/^(?<host>https:\/\/gitlab\.[^/]+)(\/oauth\/\w+)?$/],
   settings: {
     issuer: '{host}',
@@ -115,7 +116,17 @@ const huggingface = (): PresetData => ({
 const gitea = (): PresetData => ({
   id: 'gitea',
   name: 'Gitea or Forgejo',
-  fields: [{ key: 'host', label: 'Host', form: 'base', placeholder: 'codeberg.org' }],
+  fields: [
+    { key: 'host', label: 'Host', form: 'base', placeholder: 'codeberg.org' },
+    {
+      key: 'access',
+      label: 'Access',
+      form: 'text',
+      default: 'read',
+      choices: { read: 'Read only', write: 'Read and write' },
+      hint: 'To change this after a sign-in, first revoke the app under Settings, Applications at Gitea.',
+    },
+  ],
   register: [
     'Under Settings, Applications, create an OAuth2 application with the redirect URI below.',
     'Untick “Confidential Client”.',
@@ -134,6 +145,11 @@ const gitea = (): PresetData => ({
       { name: 'Who am I', url: 'user' },
       { name: 'My repositories', url: 'user/repos?limit=10' },
     ],
+  },
+  given: {
+    'access=write': {
+      scopes: ['openid', 'profile', 'email', 'write:user', 'write:repository', 'write:issue'],
+    },
   },
 });
 

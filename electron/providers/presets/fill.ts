@@ -116,7 +116,10 @@ export function fillPreset(written: Fields): Filled {
         !fields.has(key) && (isGiven(value) || key === 'chooseAccountPrompt' || key === 'clientSecret'),
     ),
   );
-  const variants = Object.entries(preset.given ?? {}).filter(([key]) => isGiven(written[key]));
+  const variants = Object.entries(preset.given ?? {}).filter(([condition]) => {
+    const [key = '', value] = condition.split('=');
+    return value ? written[key] === value : isGiven(written[key]);
+  });
   const base = variants.reduce<Fields>((under, [, over]) => overlay(under, over), {
     name: preset.name,
     ...preset.server,
@@ -127,6 +130,11 @@ export function fillPreset(written: Fields): Filled {
   if (own.apis !== undefined) delete base.examples;
 
   const faults = new Map<string, Fault>();
+  for (const { key, choices } of preset.fields) {
+    const allowed = Object.keys(choices ?? {});
+    if (!choices || !isGiven(written[key]) || allowed.some((each) => each === written[key])) continue;
+    faults.set(key, { path: [key], message: `"${key}" must be "${allowed.join('" or "')}".` });
+  }
   const entry = substitute(overlay(base, own), own, (key, whole) => {
     const field: Partial<Field> = fields.get(key) ?? {};
     const given = isGiven(written[key]) ? written[key] : field.default;
@@ -156,6 +164,7 @@ export function presetViews(scheme: string): Preset[] {
     register,
     redirectUri: redirectUri({ id: '{id}', redirect: settings.redirect ?? 'scheme' }, scheme),
     needsSecret: secret?.neededFor?.includes(settings.grant ?? 'code') ?? false,
+    secretMethod: secret?.auth,
     legacy: traitsOf({ grant: settings.grant ?? 'code' }).isImplicit ?? false,
     deviceFlow: device !== undefined,
     deviceHint: device,

@@ -101,6 +101,7 @@ const keycloak = (): PresetData => ({
     'In the realm, create an OpenID Connect client with “Client authentication” off and “Standard flow” on.',
     'Put the redirect URI below in “Valid redirect URIs” and “Valid post logout redirect URIs”.',
     'To sign in with a code too, turn on “OAuth 2.0 Device Authorization Grant”.',
+    'Keycloak refuses a public client’s token exchange, so give an API its own token by a refresh.',
   ],
   device: 'Turn on “OAuth 2.0 Device Authorization Grant” for the client.',
   addresses: [
@@ -145,6 +146,16 @@ const cognito = (): PresetData => ({
       placeholder: 'acme.auth.eu-west-1.amazoncognito.com',
       hint: 'The domain of the user pool’s login pages.',
     },
+    {
+      key: 'issuerHost',
+      label: 'Issuer type',
+      form: 'label',
+      default: 'cognito-idp',
+      choices: {
+        'cognito-idp': 'Original (cognito-idp)',
+        'issuer-cognito-idp': 'Updated (issuer-cognito-idp)',
+      },
+    },
     apisField,
   ],
   register: [
@@ -154,12 +165,12 @@ const cognito = (): PresetData => ({
   ],
   secret: { auth: 'client_secret_basic' },
   addresses: [
-    /^https:\/\/cognito-idp\.(?<region>[\w-]+)\.amazonaws\.com\/(?<userPoolId>[\w-]+)$/,
+    /^https:\/\/(?<issuerHost>(issuer-)?cognito-idp)\.(?<region>[\w-]+)\.amazonaws\.com\/(?<userPoolId>[\w-]+)$/,
     /^(?<domain>https:\/\/[\w-]+\.auth\.(?<region>[\w-]+)\.amazoncognito\.com)(\/.*)?$/,
   ],
   server: { logoutRedirectParam: 'logout_uri' },
   settings: {
-    issuer: 'https://cognito-idp.{region}.amazonaws.com/{userPoolId}',
+    issuer: 'https://{issuerHost}.{region}.amazonaws.com/{userPoolId}',
     discovery: true,
     redirect: fixedLocalhost,
     // Cognito always gives a refresh token, and knows no offline_access.

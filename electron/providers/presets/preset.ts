@@ -34,7 +34,7 @@ export interface PresetData {
   /** The server refuses the `resource` parameter (RFC 8707), and takes the API from the scopes. */
   refusesResource?: boolean;
   settings: Template;
-  /** A template here is laid over `settings` when the entry gives the optional field of this name. */
+  /** A template here is laid over `settings` when the entry gives this `field`, or this `field=value`. */
   given?: Record<string, Template>;
   /** A service account has no use for a person's scopes. */
   serviceScopes?: string[];

@@ -1,3 +1,4 @@
+import { recognize } from './recognize.ts';
 import { expect, test } from 'vitest';
 import { settingsOf } from '../../provider-setup/window-entry.ts';
 import { startSetup } from '../../testing/setup-rig.ts';
@@ -29,7 +30,7 @@ test.each([
   ],
   [
     'https://cognito-idp.eu-west-1.amazonaws.com/eu-west-1_Ab/.well-known/jwks.json',
-    { preset: 'cognito', region: 'eu-west-1', userPoolId: 'eu-west-1_Ab' },
+    { preset: 'cognito', issuerHost: 'cognito-idp', region: 'eu-west-1', userPoolId: 'eu-west-1_Ab' },
   ],
   ['https://codeberg.org/', { preset: 'gitea', host: 'https://codeberg.org' }],
   [`${login}.evil.example/common/v2.0`, null],
@@ -72,4 +73,12 @@ test("a known issuer brings its server's settings, but no scope or API, and the 
   expect(settingsOf({ ...entry, issuer: 'https://sts.windows.net/1-2/' }).issuer).toBe(
     'https://sts.windows.net/1-2/',
   );
+});
+
+test.each(['cognito-idp', 'issuer-cognito-idp'])('Cognito is known, and keeps its issuer, on %s', (host) => {
+  const issuer = `https://${host}.eu-west-1.amazonaws.com/eu-west-1_Ab`;
+  const expected = { issuer, logoutRedirectParam: 'logout_uri' };
+  expect(settingsOf({ id: 'p', clientId: 'c', issuer })).toMatchObject(expected);
+  const fields = { ...recognize(issuer).fields, domain: 'a.example' };
+  expect(settingsOf({ id: 'p', clientId: 'c', preset: 'cognito', ...fields })).toMatchObject(expected);
 });

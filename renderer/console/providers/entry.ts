@@ -52,7 +52,9 @@ export function withEdits(entry: ProviderEntry, fields: FormField[], edits: Edit
 }
 
 export function presetEntry({ id, fields }: Preset): ProviderEntry {
-  const defaults = fields.flatMap(({ key, default: value }) => (value ? [[key, value] as const] : []));
+  const defaults = fields.flatMap(({ key, default: value, choices }) =>
+    value && !choices ? [[key, value] as const] : [],
+  );
   return { preset: id, ...Object.fromEntries(defaults) };
 }
 

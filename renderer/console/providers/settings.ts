@@ -16,8 +16,9 @@ export const allFields = ({ main, more }: Layout): FormField[] =>
 export function fieldsOf(settings: Record<string, Setting>, prefix = ''): FormField[] {
   return Object.entries(settings).flatMap(([name, { type, label, about, choices, keys = {} }]) => {
     const key = prefix + name;
+    if (key === 'preset' || key === 'registered') return [];
     if (type === 'object') return fieldsOf(keys, `${key}.`);
-    if (['secret', 'scopeMap', 'objects'].includes(type) || key === 'preset') return [];
+    if (['secret', 'scopeMap', 'objects'].includes(type)) return [];
     const options = type === 'flag' ? { true: 'Yes', false: 'No' } : choices;
     const hint = about.replace(/`(.*?)`/g, '“$1”');
     return { key, label, type, hint, choices: options && { '': 'Default', ...options }, optional: true };
