@@ -65,8 +65,6 @@ export function createCore(given: CorePorts) {
         notices,
         changed,
         confirm,
-        refreshProfile: async (...input) => (await import('./accounts/profile.ts')).refreshProfile(...input),
-        revokeTokens: async (...input) => (await import('./accounts/revoke.ts')).revokeTokens(...input),
         signedOut(id) {
           void proxy.started?.then((calls) => calls.cancelTransfers(id));
           void history().then((requests) => requests.forget(id));

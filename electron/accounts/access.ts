@@ -10,6 +10,8 @@ export interface Credential {
   observe(url: URL, response: Pick<HttpResponse, 'status' | 'headers'>, method?: string): boolean;
 }
 
+export type AccessToken = { accessToken: string; expiresAt?: number };
+
 /** What the proxy may know of an account. The same object comes back until the account signs in again. */
 export interface ApiAccess {
   /** The base URLs that the account had when it signed in. */
@@ -29,8 +31,6 @@ export interface ApiAccess {
   readonly local: boolean;
   /** The profile's picture, as the provider named it and so far unchecked. */
   avatar(): string | undefined;
-  /** Lists every token of the account that may still be valid. The array is replaced, never changed. */
-  secrets(): readonly string[];
   /**
    * Returns the token of the longest base that holds the URL, or with no URL the sign-in's own, and obtains it
    * first if it must. Fails with `sign_in_required`, `offline`, `timeout` or `provider_error`.
@@ -42,7 +42,7 @@ export interface ApiAccess {
    * Gives the bare token, for code in main that is no `fetch`. Callers that name the same `rejected` token share
    * one renewal. Also fails with `not_allowed`, for a URL outside `apis` and for a token that is bound by DPoP.
    */
-  accessToken(wanted: { url?: URL; rejected?: string }): Promise<{ accessToken: string; expiresAt?: number }>;
+  accessToken(wanted: { url?: URL; rejected?: string }): Promise<AccessToken>;
 }
 
 /** Waits for the vault to open. Fails with `sign_in_required` for an account that is not there. */

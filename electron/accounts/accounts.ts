@@ -4,14 +4,12 @@ import type { Confirm } from '../ports.ts';
 import type { ApiAccess } from './access.ts';
 import type { AccountRecord } from './records.ts';
 import { Revocations, type RevocationDependencies } from './revocations.ts';
-import type { Session, SessionDependencies } from './session.ts';
+import type { SessionDependencies } from './session.ts';
 import { AccountStore } from './store.ts';
 import { accountView } from './view.ts';
 
-/** The calls to a provider are handed in, so that the start does not load the protocol's libraries. */
 export interface AccountsDependencies extends SessionDependencies, RevocationDependencies {
   confirm: Confirm;
-  refreshProfile: (session: Session) => Promise<void>;
   /** Says that the person has removed this account. */
   signedOut: (accountId: string) => void;
 }
@@ -29,11 +27,12 @@ export class Accounts {
   }
 
   get refreshing(): boolean {
-    return this.store.refreshing;
+    return this.store.renewals.length > 0;
   }
 
-  settled(): Promise<void> {
-    return this.store.settled();
+  /** Resolves when no account is waiting for a token, or for that token's save. */
+  async settled(): Promise<void> {
+    while (this.refreshing) await Promise.allSettled(this.store.renewals);
   }
 
   views(): Account[] {
@@ -49,16 +48,18 @@ export class Accounts {
     const session = this.store.find(accountId);
     if (!session)
       throw new FoyerError('invalid_input', 'There is no such account; it is already signed out.');
-    const { record } = session;
-    this.store.remove(session, (late) => void this.#revocations.revokeLate(late));
+    const { record, renewals } = session;
+    this.store.remove(session);
     this.#deps.signedOut(accountId);
-    const revoked = await this.#revocations.revoke(record);
+    // A refresh that comes back after the sign-out leaves more tokens to revoke.
+    if (renewals.length > 0) void Promise.allSettled(renewals).then(() => this.retryRevocations());
+    const revoked = await this.#revocations.revoke(session.revocationId);
     this.#deps.log({ event: 'sign-out', providerId: record.connection.settings.id, revoked });
     return { record, revoked };
   }
 
   async refreshProfile(accountId: string): Promise<void> {
-    await this.#deps.refreshProfile(this.store.get(accountId));
+    await (await import('./profile.ts')).refreshProfile(this.store.get(accountId));
   }
 
   /** Deletes the stored records that the keyring cannot open, if the person agrees. */
@@ -83,11 +84,11 @@ export class Accounts {
     return this.#revocations.retry(busyProviderId);
   }
 
-  /** Starts no new refresh, and resolves when all that the provider has issued is on disk. */
+  /** Resolves when all that the provider has issued is on disk. */
   async close(closeSignIns: () => Promise<void>): Promise<void> {
     const { vault } = this.#deps;
     // The quit may not outlast a refresh that hangs, so what is already here is saved first.
-    await Promise.all([vault.close(), this.store.retireAll()]);
+    await Promise.all([vault.close(), this.settled()]);
     await closeSignIns();
     await vault.close();
   }

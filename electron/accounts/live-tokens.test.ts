@@ -38,7 +38,7 @@ test('every token that may be live is redacted, after refreshes, a new sign-in a
 
   sleepFor(hour);
   await call(later, id);
-  expect(later.accounts.access(id).secrets()).not.toContain(history[0]);
+  expect(JSON.stringify(later.vault.records.get(id))).not.toContain(history[0]);
 });
 
 test("an earlier sign-in's refresh token is still redacted after many rotations and a restart", async () => {

@@ -8,27 +8,31 @@ import type { Client, ClientConfiguration, TokenResponse, Tokens } from '../oaut
 import type { Vault } from '../ports.ts';
 
 export interface LiveToken {
-  /** `other` is an ID token, or a refresh token that the provider has rotated. */
+  /** `other` is an ID token or a rotated refresh token. Vault version 1 kept an earlier sign-in's as `refresh`. */
   kind: 'access' | 'refresh' | 'other';
   value: string;
   expiresAt?: number;
 }
 
-export interface AccountRecord {
-  kind: 'account';
-  id: string;
+/** The tokens of one sign-in, and the client that they were issued to. */
+export interface SignIn {
   connection: ClientConfiguration;
   tokens: Tokens;
   /** Holds, by the API's URL, the tokens that were obtained for one API alone. */
   apiTokens?: Record<string, { tokens: Tokens; scopes: string[] }>;
-  /** Holds, by the API's URL, the scopes that such an API has demanded in a challenge. */
-  challengedScopes?: Record<string, string[]>;
-  /** These tokens were replaced but may still be valid. They are kept only to be redacted. */
+  /** These tokens were replaced but may still be valid. They are kept to be redacted. */
   earlierTokens?: LiveToken[];
   /** The provider has ended the session. The tokens stay, for sign-out. */
   rejected?: boolean;
   /** The same person at the same server has the same identity. Some providers do not say who signed in. */
   identity?: string;
+}
+
+export interface AccountRecord extends SignIn {
+  kind: 'account';
+  id: string;
+  /** Holds, by the API's URL, the scopes that an API with its own token has demanded in a challenge. */
+  challengedScopes?: Record<string, string[]>;
   /** The verified ID token's `sub`. */
   subject?: string;
   /** The claims that came with the tokens, which a fresh profile is laid over. */
@@ -55,15 +59,11 @@ export type AttemptRecord = AttemptProgress & {
   connection: ClientConfiguration;
 };
 
-/** Tokens of a signed-out account that the provider has yet to be told about. */
-export interface RevocationRecord {
+/** A sign-in that was signed out or replaced, and whose tokens the provider has yet to be told about. */
+export interface RevocationRecord extends SignIn {
   kind: 'revocation';
   id: string;
-  connection: ClientConfiguration;
-  tokens: Tokens;
-  apiTokens?: AccountRecord['apiTokens'];
-  earlierTokens?: LiveToken[];
-  identity?: string;
+  accountId?: string;
 }
 
 export interface SecretRecord {
@@ -96,7 +96,7 @@ export function requestedScopes({
   return [...new Set([...connection.settings.scopes, ...extraScopes])];
 }
 
-export function canRefresh({ tokens, connection, rejected }: AccountRecord): boolean {
+export function canRefresh({ tokens, connection, rejected }: SignIn): boolean {
   return !rejected && (tokens.refresh !== undefined || traitsOf(connection.settings).isService === true);
 }
 

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { longestBase } from '../../shared/base-url.ts';
 import { FoyerError } from '../../shared/errors.ts';
 import type { Account, ApiDetail } from '../../shared/views.ts';
@@ -7,10 +8,10 @@ import { apiHeaders, bearerPlacement, noteNonce, presentToken } from '../oauth/t
 import type { Clock, Log, Send, Vault } from '../ports.ts';
 import { isLocal } from '../providers/address.ts';
 import type { ApiToken, Server } from '../providers/settings.ts';
-import type { ApiAccess, Credential } from './access.ts';
+import type { AccessToken, ApiAccess, Credential } from './access.ts';
 import { apiProblem } from './api-grants.ts';
 import { apiTokenFor, challengedScopes } from './api-tokens.ts';
-import type { LiveTokens } from './live-tokens.ts';
+import { earlierTokens } from './live-tokens.ts';
 import { canRefresh, clientFor, expiresWithin, type AccountRecord } from './records.ts';
 import { TokenSource, type TokenOwner } from './token-source.ts';
 
@@ -28,11 +29,6 @@ export interface AccountProblem {
   message: string;
 }
 
-type Lifecycle =
-  | { is: 'current' | 'replaced' | 'quitting' }
-  /** `dispose` gets the record with the tokens of a request that was under way. */
-  | { is: 'signed-out'; dispose: (record: AccountRecord) => void };
-
 interface IssuedCredential extends Credential {
   tokens: Tokens;
   api: ApiToken | undefined;
@@ -49,25 +45,25 @@ export class Session implements ApiAccess, TokenOwner {
   readonly stepUpScopes: 'all' | 'any';
   readonly tokenHeader: string | undefined;
   readonly apiHeaders: Readonly<Record<string, string>>;
+  /** Once the session has been retired, its tokens are stored under this id. */
+  readonly revocationId = randomUUID();
   protocolEndpoints: readonly string[] = [];
   /** Says, by the API's URL, why the last request for its token failed. It is replaced, never changed. */
   apiProblems: Readonly<Record<string, ApiDetail['problem']>> = {};
   readonly #deps: SessionDependencies;
   readonly #own: TokenSource;
   readonly #apiSources: Map<string | undefined, TokenSource>;
-  readonly #live: LiveTokens;
   readonly #credentials = new WeakMap<Tokens, IssuedCredential>();
   #record: AccountRecord;
-  #lifecycle: Lifecycle = { is: 'current' };
+  #retired?: 'replaced' | 'signed-out';
   #local?: boolean;
   #problem?: AccountProblem;
 
-  constructor(deps: SessionDependencies, record: AccountRecord, live: LiveTokens) {
+  constructor(deps: SessionDependencies, record: AccountRecord) {
     const { settings } = record.connection;
     const placement = settings.tokenPlacement ?? bearerPlacement;
     this.#deps = deps;
-    this.#live = live;
-    this.#record = { ...record, earlierTokens: live.add(record, deps.clock.now()) };
+    this.#record = record;
     this.client = clientFor(record.connection, deps);
     this.apis = settings.apis;
     this.ownTokenApis = settings.apiTokens?.map(({ url }) => url) ?? [];
@@ -92,7 +88,7 @@ export class Session implements ApiAccess, TokenOwner {
   }
 
   get isReplaced(): boolean {
-    return this.#lifecycle.is === 'replaced';
+    return this.#retired === 'replaced';
   }
 
   get local(): boolean {
@@ -101,10 +97,6 @@ export class Session implements ApiAccess, TokenOwner {
 
   avatar(): string | undefined {
     return this.#record.person.picture;
-  }
-
-  secrets(): readonly string[] {
-    return this.#live.values;
   }
 
   /** Says why the account is not active, if it is not. */
@@ -131,13 +123,13 @@ export class Session implements ApiAccess, TokenOwner {
     this.#deps.changed();
   }
 
-  /** A session that is no longer the account's own keeps its changes to itself. */
+  /** A retired session stores only the tokens that were still on their way, so that they are revoked too. */
   async update(changes: Partial<AccountRecord>): Promise<void> {
     const record = { ...this.#record, ...changes };
-    this.#record = { ...record, earlierTokens: this.#live.add(record, this.#deps.clock.now(), this.#record) };
+    this.#record = { ...record, earlierTokens: earlierTokens(this.#record, record, this.#deps.clock.now()) };
     this.client.secret = record.connection.secret;
-    if (this.isReplaced || this.#lifecycle.is === 'signed-out') return;
-    this.#deps.vault.set(record.id, this.#record);
+    if (!this.#retired) this.#deps.vault.set(record.id, this.#record);
+    else if (changes.tokens || changes.apiTokens) this.#keepForRevocation();
     await this.#deps.vault.save();
     this.#deps.changed();
   }
@@ -149,12 +141,10 @@ export class Session implements ApiAccess, TokenOwner {
     return this.update({ connection: { ...this.#record.connection, server } });
   }
 
-  /** Stores new tokens, or has them revoked if the person signed out while they were on their way. */
-  async keep(changes: Partial<AccountRecord>, api?: ApiToken): Promise<void> {
+  keep(changes: Partial<AccountRecord>, api?: ApiToken): Promise<void> {
     if (api && this.apiProblems[api.url]) this.apiProblems = { ...this.apiProblems, [api.url]: undefined };
     if (changes.tokens && !this.#record.rejected) this.#problem = undefined;
-    if (this.#lifecycle.is === 'signed-out') this.#lifecycle.dispose({ ...this.#record, ...changes });
-    await this.update(changes);
+    return this.update(changes);
   }
 
   fail(error: FoyerError, api: ApiToken | undefined): never {
@@ -178,16 +168,36 @@ export class Session implements ApiAccess, TokenOwner {
     throw this.#signInRequired();
   }
 
-  /** Resolves when no request for a token is under way. */
-  async retire(lifecycle: Lifecycle): Promise<void> {
-    this.#lifecycle = lifecycle;
-    await Promise.allSettled(this.renewals);
+  /** Makes the session start no more requests for a token. */
+  retire(reason: 'replaced' | 'signed-out'): void {
+    this.#retired = reason;
+    this.#keepForRevocation();
   }
 
   /** Makes a replaced session the account's own again. */
   resume(): Promise<void> {
-    this.#lifecycle = { is: 'current' };
+    this.#retired = undefined;
+    this.#deps.vault.delete(this.revocationId);
     return this.update({});
+  }
+
+  #keepForRevocation(): void {
+    const {
+      id: accountId,
+      connection,
+      tokens,
+      apiTokens,
+      earlierTokens: earlier,
+      rejected,
+      identity,
+    } = this.#record;
+    const signIn = { connection, tokens, apiTokens, earlierTokens: earlier, rejected, identity };
+    this.#deps.vault.set(this.revocationId, {
+      kind: 'revocation',
+      id: this.revocationId,
+      accountId,
+      ...signIn,
+    });
   }
 
   requireRenewable(api: ApiToken | undefined): void {
@@ -196,12 +206,12 @@ export class Session implements ApiAccess, TokenOwner {
       this.#deps.changed();
       throw this.#signInRequired();
     }
-    if (this.#lifecycle.is !== 'current')
+    if (this.#retired)
       throw new FoyerError('cancelled', 'The account changed while the call was waiting. Send it again.');
   }
 
   #signInRequired(): FoyerError {
-    const message = this.#lifecycle.is === 'signed-out' ? undefined : this.problem()?.message;
+    const message = this.#retired === 'signed-out' ? undefined : this.problem()?.message;
     return new FoyerError('sign_in_required', message ?? 'This account has been signed out. Sign in again.');
   }
 
@@ -219,13 +229,7 @@ export class Session implements ApiAccess, TokenOwner {
     return newer ? this.#credentialOf(newer, api) : undefined;
   }
 
-  async accessToken({
-    url,
-    rejected,
-  }: {
-    url?: URL;
-    rejected?: string;
-  }): ReturnType<ApiAccess['accessToken']> {
+  async accessToken({ url, rejected }: { url?: URL; rejected?: string }): Promise<AccessToken> {
     this.#requireSignedIn();
     // A WebSocket's handshake is an HTTP request to the same address.
     const address = url && new URL(url.href.replace(/^ws/, 'http'));
@@ -266,7 +270,7 @@ export class Session implements ApiAccess, TokenOwner {
   }
 
   #requireSignedIn(): void {
-    if (this.#lifecycle.is === 'signed-out' || this.#record.rejected) throw this.#signInRequired();
+    if (this.#retired === 'signed-out' || this.#record.rejected) throw this.#signInRequired();
   }
 
   #credentialOf(tokens: Tokens, api: ApiToken | undefined): Credential {

@@ -1,27 +1,18 @@
 import { FoyerError } from '../../shared/errors.ts';
-import { LiveTokens } from './live-tokens.ts';
 import { recordsOf, type AccountRecord } from './records.ts';
 import { Session, type SessionDependencies } from './session.ts';
-
-type Owned = Pick<AccountRecord, 'id' | 'identity' | 'connection'>;
-
-const personKey = ({ id, identity, connection }: Owned): string =>
-  `${connection.settings.id} ${identity ?? id}`;
 
 /** The accounts, in the order in which they were added. Its changes reach the disk at the caller's save. */
 export class AccountStore {
   readonly #deps: SessionDependencies;
   readonly #sessions = new Map<string, Session>();
-  /** Signed-out and replaced sessions whose last refresh has yet to come back. */
-  readonly #leaving = new Set<Promise<void>>();
-  /** A person's tokens outlast their account here, since a sign-out cannot revoke them all. */
-  readonly #liveTokens = new Map<string, LiveTokens>();
+  /** The renewals that were under way when their session was signed out or replaced. */
+  readonly #late = new Set<Promise<unknown>>();
 
   constructor(deps: SessionDependencies) {
     this.#deps = deps;
-    for (const record of recordsOf(deps.vault, 'revocation'))
-      this.#liveTokensOf(record).add(record, deps.clock.now());
-    for (const record of recordsOf(deps.vault, 'account')) this.#open(record, this.#liveTokensOf(record));
+    for (const record of recordsOf(deps.vault, 'account'))
+      this.#sessions.set(record.id, new Session(deps, record));
   }
 
   all(): Session[] {
@@ -41,73 +32,44 @@ export class AccountStore {
     );
   }
 
-  /**
-   * The earlier tokens are dropped, not revoked: many providers would end the whole grant, the new tokens
-   * with it.
-   */
+  /** An earlier sign-in is not revoked yet: many providers would end the whole grant, the new tokens with it. */
   put(record: AccountRecord): Session {
     const earlier = this.#sessions.get(record.id);
-    if (earlier) this.#replace(earlier);
-    const live = this.#liveTokensOf(earlier?.record ?? record);
-    const challengedScopes = earlier?.record.challengedScopes;
-    const session = this.#open({ ...record, challengedScopes }, live);
+    if (earlier) this.#retire(earlier, 'replaced');
+    const session = new Session(this.#deps, {
+      ...record,
+      challengedScopes: earlier?.record.challengedScopes,
+    });
+    this.#sessions.set(record.id, session);
     this.#deps.vault.set(record.id, session.record);
     return session;
   }
 
   /** Undoes `put`, and saves. The session itself comes back, with the tokens of any refresh under way. */
   restore(earlier: Session): Promise<void> {
-    this.#replace(this.get(earlier.record.id));
+    this.#retire(this.get(earlier.record.id), 'replaced');
     this.#sessions.set(earlier.record.id, earlier);
     return earlier.resume();
   }
 
-  /** Tells whether any account is waiting for a token, or for that token's save. */
-  get refreshing(): boolean {
-    return this.#leaving.size > 0 || this.all().some((session) => session.renewals.length > 0);
-  }
-
-  /** Resolves when no account is waiting for a token, or for that token's save. */
-  async settled(): Promise<void> {
-    while (this.refreshing)
-      await Promise.allSettled([...this.#leaving, ...this.all().flatMap((session) => session.renewals)]);
-  }
-
-  /** Resolves when no refresh is under way, and none can start. */
-  async retireAll(): Promise<void> {
-    await Promise.all([...this.#leaving, ...this.all().map((session) => session.retire({ is: 'quitting' }))]);
-  }
-
-  remove(session: Session, dispose: (record: AccountRecord) => void): void {
+  remove(session: Session): void {
     const { id } = session.record;
     if (this.#sessions.get(id) !== session) return;
-    this.#letLeave(session.retire({ is: 'signed-out', dispose }));
+    this.#retire(session, 'signed-out');
     this.#sessions.delete(id);
     this.#deps.vault.delete(id);
   }
 
-  #letLeave(retirement: Promise<void>): void {
-    const leaving = retirement.finally(() => this.#leaving.delete(leaving));
-    this.#leaving.add(leaving);
+  /** Lists every request for a token that is under way. Each ends when its token is on disk. */
+  get renewals(): Promise<unknown>[] {
+    return [...this.#late, ...this.all().flatMap((session) => session.renewals)];
   }
 
-  #replace(session: Session): void {
-    const retirement = session.retire({ is: 'replaced' });
-    // The tokens that are on their way go into the successor's record, to be redacted after a restart too.
-    if (session.renewals.length > 0)
-      this.#letLeave(retirement.then(() => this.find(session.record.id)?.update({})));
-  }
-
-  #liveTokensOf(record: Owned): LiveTokens {
-    const live = this.#liveTokens.get(personKey(record)) ?? new LiveTokens();
-    this.#liveTokens.set(personKey(record), live);
-    return live;
-  }
-
-  #open(record: AccountRecord, live: LiveTokens): Session {
-    const session = new Session(this.#deps, record, live);
-    this.#liveTokens.set(personKey(record), live);
-    this.#sessions.set(record.id, session);
-    return session;
+  #retire(session: Session, reason: 'replaced' | 'signed-out'): void {
+    session.retire(reason);
+    for (const renewal of session.renewals) {
+      const late: Promise<unknown> = Promise.allSettled([renewal]).then(() => this.#late.delete(late));
+      this.#late.add(late);
+    }
   }
 }

@@ -114,7 +114,7 @@ export async function completeSignIn(
     if (earlier && store.find(id) === session) {
       await store.restore(earlier);
     } else {
-      store.remove(session, () => undefined);
+      store.remove(session);
       await vault.save();
     }
     throw outcome.reason;
