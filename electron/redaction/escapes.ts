@@ -1,16 +1,21 @@
 // Undoes percent-encoding, JSON's escapes and HTML's character references, in any mix and to any depth.
-const code = (character: string): number => character.charCodeAt(0);
-const [space, percent, ampersand, plus] = [code(' '), code('%'), code('&'), code('+')];
-const [zero, semicolon, backslash, letterU] = [code('0'), code(';'), code('\\'), code('u')];
+const space = 0x20;
+const percent = 0x25;
+const ampersand = 0x26;
+const plus = 0x2b;
+const semicolon = 0x3b;
+const backslash = 0x5c;
+const letterU = 0x75;
+const unicodeEscape = Buffer.from('\\u00').readInt32BE();
 
 /** Any other byte is so far below zero that a pair of digits with it is negative too. */
 const hexDigits = new Int16Array(256).fill(-256);
-for (const digit of '0123456789abcdefABCDEF') hexDigits[code(digit)] = parseInt(digit, 16);
+for (const digit of '0123456789abcdefABCDEF') hexDigits[digit.charCodeAt(0)] = parseInt(digit, 16);
 
 const punctuation = '!"#$%&\'()*+,./:;<=>?@[\\]^_`{|}';
 const entityNames = `excl quot num dollar percnt amp apos lpar rpar ast plus comma period sol colon semi lt
   equals gt quest commat lbrack bsol rsqb Hat lowbar grave lbrace vert rcub`.split(/\s+/);
-const longestReference = '&#x0000002f'.length;
+const longestEscape = '&#x0000002f;'.length;
 const unfinishedEscapes = /(%[\da-f]?|\\(u[\da-f]{0,3})?|&#?[a-z\d]{0,9})+$/i;
 
 export const beginsEscape = (byte: number): boolean =>
@@ -27,17 +32,16 @@ const referenced = (name: string): number =>
 function undoEscape(bytes: Buffer, last: number): number {
   const byte = bytes[last]!;
   let first = last;
-  let meant = last < 2 ? -1 : hexDigits[bytes[last - 1]!]! * 16 + hexDigits[byte]!;
+  let meant = hexDigits[bytes[last - 1]!]! * 16 + hexDigits[byte]!;
   if (meant >= 0) {
     if (bytes[last - 2] === percent) first = last - 2;
-    else if (last >= 5 && bytes[last - 5] === backslash && bytes[last - 4] === letterU)
-      if (bytes[last - 3] === zero && bytes[last - 2] === zero) first = last - 5;
-  } else if (last > 0 && bytes[last - 1] === backslash && byte !== letterU && !beginsEscape(byte)) {
+    else if (bytes.readInt32BE(last - 5) === unicodeEscape) first = last - 5;
+  } else if (bytes[last - 1] === backslash && byte !== letterU && !beginsEscape(byte)) {
     first = last - 1;
     meant = byte;
   } else if (byte === semicolon) {
     let at = last;
-    while (at > 0 && at > last - longestReference && bytes[at] !== ampersand) at--;
+    while (at > last - longestEscape && bytes[at] !== ampersand) at--;
     meant = bytes[at] === ampersand ? referenced(bytes.toString('latin1', at + 1, last)) : NaN;
     if (meant < 0x80) first = at;
   }
@@ -57,26 +61,33 @@ export interface Unescaped {
 /** Unescapes and joins parts of the source. `bounds` has the start and the end of each in turn. */
 export function unescape(source: Uint8Array, bounds = [0, source.length]): Unescaped {
   const size = bounds.reduce((sum, bound, index) => sum + (index % 2 ? bound : -bound), 0);
-  const bytes = Buffer.allocUnsafe(size);
-  const offsets = new Int32Array(size + 1);
-  let length = 0;
+  // The zeros at the start spare each look back a check of its bounds.
+  const bytes = Buffer.allocUnsafe(longestEscape + size).fill(0, 0, longestEscape);
+  const offsets = new Int32Array(bytes.length + 1);
+  let length = longestEscape;
   for (let part = 0; part < bounds.length; part += 2) {
-    for (let at = bounds[part]!; at < bounds[part + 1]!; at++) {
+    for (let at = bounds[part]!, end = bounds[part + 1]!; at < end; at++, length++) {
+      const byte = (bytes[length] = source[at]!);
       offsets[length] = at;
-      bytes[length] = source[at]!;
+      const mayEndEscape =
+        byte === semicolon ||
+        bytes[length - 1] === backslash ||
+        bytes[length - 2] === percent ||
+        bytes[length - 5] === backslash;
       // The character that an escape stands for may itself end an outer escape.
-      for (let first; (first = undoEscape(bytes, length)) < length;) length = first;
-      length++;
+      if (mayEndEscape) for (let first; (first = undoEscape(bytes, length)) < length;) length = first;
     }
   }
-  offsets[length] = bounds.at(-1) ?? 0;
+  offsets[length] = bounds.at(-1)!;
   const open = unfinishedEscapes.exec(bytes.toString('latin1', Math.max(0, length - 64), length));
   const unfinished = offsets[length - (open?.[0].length ?? 0)]!;
 
   let kept = 0;
-  for (let at = 0; at < length; at++) {
-    if (bytes[at] === backslash) continue;
-    bytes[kept++] = bytes[at] === space ? plus : bytes[at]!;
+  offsets[0] = offsets[longestEscape]!;
+  for (let at = longestEscape; at < length; at++) {
+    const byte = bytes[at]!;
+    if (byte === backslash) continue;
+    bytes[kept++] = byte === space ? plus : byte;
     offsets[kept] = offsets[at + 1]!;
   }
   return { bytes: bytes.subarray(0, kept), offsets, unfinished };

@@ -30,7 +30,7 @@ function formsOf(secret: string): Buffer[] {
 export class SecretIndex {
   readonly #sample: number;
   readonly #samples = new Map<number, { form: Buffer; offset: number }[]>();
-  /** This spares most samples the slower look-up in the map. */
+  /** This spares most samples and starts the slower look-up. */
   readonly #filter = new Uint8Array(2 ** filterBits);
   /** Holds the first one to four bytes of each secret, as numbers. */
   readonly #starts = new Set<number>();
@@ -61,7 +61,11 @@ export class SecretIndex {
         this.#filter[hash >>> (30 - filterBits)] = 1;
         this.#samples.set(hash, [...(this.#samples.get(hash) ?? []), { form, offset }]);
       }
-      for (let size = 1; size <= 4; size++) this.#starts.add(form.readIntBE(0, size));
+      for (let size = 1; size <= 4; size++) {
+        const start = form.readUIntLE(0, size) | 0;
+        this.#starts.add(start);
+        this.#filter[Math.imul(start, keyA) >>> (32 - filterBits)] = 1;
+      }
       if (unusual) for (const byte of form) if (byte >= 0x20) this.#inEcho[byte] = 1;
       this.#shortest = Math.min(this.#shortest, form.length);
       this.#longest = Math.max(this.#longest, form.length);
@@ -84,18 +88,29 @@ export class SecretIndex {
    * a stream, and find a token letter by letter from what is held back.
    */
   settledLength(bytes: Buffer): number {
+    const inEcho = this.#inEcho;
     const earliest = Math.max(0, bytes.length - this.reach);
     let start = bytes.length;
-    for (let room = this.#longest; room > 0 && start > earliest && this.#inEcho[bytes[start - 1]!]; room--)
+    let room = this.#longest;
+    for (; room > 0 && start > earliest && inEcho[bytes[start - 1]!] === 1; room--)
       if (beginsEscape(bytes[--start]!)) room += 32;
-    if (start === bytes.length) return start;
+    const tail = bytes.subarray(start);
+    if (!mayHaveEscapes(tail) && !tail.includes(' ')) return start + this.#firstStart(tail);
 
-    const { bytes: tail, offsets, unfinished } = unescape(bytes, [start, bytes.length]);
-    let length = tail.length;
-    while (length > 0 && offsets[length - 1]! >= unfinished) length--;
-    for (let at = Math.max(0, length - this.#longest); at < length; at++)
-      if (this.#starts.has(tail.readIntBE(at, Math.min(4, length - at)))) return offsets[at]!;
-    return unfinished;
+    const { bytes: unescaped, offsets, unfinished } = unescape(tail);
+    const length = offsets.subarray(0, unescaped.length + 1).findLastIndex((offset) => offset <= unfinished);
+    return start + offsets[this.#firstStart(unescaped.subarray(0, length))]!;
+  }
+
+  /** Gives the first place from which the bytes read like the start of a secret, or else their length. */
+  #firstStart(bytes: Buffer): number {
+    let first = bytes.length;
+    for (let at = first - 1, start = 0; at >= 0 && at >= bytes.length - this.#longest; at--) {
+      start = (start << 8) | bytes[at]!;
+      if (this.#filter[Math.imul(start, keyA) >>> (32 - filterBits)] === 1 && this.#starts.has(start))
+        first = at;
+    }
+    return first;
   }
 
   /** The keys are random, so that nobody can prepare text that collides. */
@@ -127,13 +142,14 @@ export class SecretIndex {
   #runsWithEscapes(bytes: Buffer): number[] {
     const bounds: number[] = [];
     const inEcho = this.#inEcho;
-    for (let at = this.#shortest - 1; at < bytes.length; at += this.#shortest) {
+    const shortest = this.#shortest;
+    for (let at = shortest - 1; at < bytes.length; at += shortest) {
       if (inEcho[bytes[at]!] === 0) continue;
       let escapes = false;
       let start = at;
       while (start > 0 && inEcho[bytes[start - 1]!] === 1) escapes = beginsEscape(bytes[--start]!) || escapes;
       while (at < bytes.length && inEcho[bytes[at]!] === 1) escapes = beginsEscape(bytes[at++]!) || escapes;
-      if (escapes && at - start >= this.#shortest) bounds.push(start, Math.min(at + 1, bytes.length));
+      if (escapes && at - start >= shortest) bounds.push(start, Math.min(at + 1, bytes.length));
     }
     return bounds;
   }
