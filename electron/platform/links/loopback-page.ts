@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { CallbackPage } from '../../ports.ts';
 import { escapeHtml, palette } from '../html.ts';
+import { redactor } from '../../redaction/redactor.ts';
 
 export interface Brand {
   name: string;
@@ -54,7 +55,7 @@ function contentOf(page: Page, product: string): [status: number, title: string,
     case 'relay':
       return [200, 'Finishing the sign-in', 'If this page stays, allow JavaScript for it and sign in again.'];
     case 'failed':
-      return [400, 'The sign-in did not finish', page.message];
+      return [400, 'The sign-in did not finish', redactor.text(page.message)];
     case 'unexpected':
       return [
         400,
