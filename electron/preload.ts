@@ -29,7 +29,7 @@ const bodyReader: BodyReader = {
     scheduler.postTask(() => queueMicrotask(() => ipcRenderer.emit(channel('piece'), undefined, piece))),
 };
 
-function apiCaller(name: 'request' | 'download' | 'upload') {
+function apiCaller(name: 'request' | 'download' | 'upload' | 'readPicture') {
   const call = caller(name);
   return async (input: Parameters<typeof withBody>[1]) => withBody(await call(input), input, bodyReader);
 }
@@ -61,6 +61,7 @@ contextBridge.exposeInMainWorld('foyer', {
   request: apiCaller('request'),
   download: apiCaller('download'),
   upload: apiCaller('upload'),
+  readPicture: apiCaller('readPicture'),
   getState: () => ipcRenderer.invoke(channel('getState')),
   onState: (listener: (state: State) => void) => onPatch(() => state && listener(state)),
   watchState,

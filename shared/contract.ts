@@ -36,14 +36,15 @@ const apiCall = {
   callId: v.optional(id),
 };
 
-interface Call<Schema extends v.GenericSchema, Value> {
-  input: Schema;
-  /** Only carries the type of the result. */
-  value?: Value;
+interface Call<Given, Value> {
+  /** @internal The published types leave the schema out, so that an app needs no valibot. */
+  input: v.GenericSchema;
+  /** These only carry the types of the input and the result. */
+  types?: { input: Given; value: Value };
 }
 
 const call = <Schema extends v.GenericSchema>(input: Schema) => ({
-  returns: <Value = void>(): Call<Schema, Value> => ({ input }),
+  returns: <Value = void>(): Call<v.InferOutput<Schema>, Value> => ({ input }),
 });
 
 /** Every call of the bridge. The preload, the handlers and the window's types derive from this table. */
@@ -99,6 +100,8 @@ export const calls = {
       repeatable: v.optional(v.boolean()),
     }),
   ).returns<Deferrable<ApiResponse>>(),
+  /** Gives the picture at an address from `apiPicture`, or at an account's `profile.picture`. */
+  readPicture: call(v.strictObject({ url: text(64 * 1024), callId: v.optional(id) })).returns<ApiResponse>(),
   readStream: call(v.strictObject({ callId: id })).returns<StreamChunk>(),
   cancelRequest: call(v.strictObject({ callId: id })).returns(),
   download: call(
@@ -160,9 +163,8 @@ export const calls = {
 };
 
 export type CallName = keyof typeof calls;
-export type Input<Name extends CallName> = v.InferOutput<(typeof calls)[Name]['input']>;
-export type Output<Name extends CallName> =
-  (typeof calls)[Name] extends Call<v.GenericSchema, infer Value> ? Value : never;
+export type Input<Name extends CallName> = NonNullable<(typeof calls)[Name]['types']>['input'];
+export type Output<Name extends CallName> = NonNullable<(typeof calls)[Name]['types']>['value'];
 
 /** What main sends unasked. */
 export interface Events {

@@ -6,7 +6,16 @@ export const longestKeptBody = 64 * 1024;
 const text = (most: number) => v.pipe(v.string(), v.maxLength(most));
 
 /** This is a request as the window's form holds it. */
-export const historyRequest = v.strictObject({
+export interface HistoryRequest {
+  method: string;
+  url: string;
+  headers: [string, string][];
+  body: string;
+  bodyOmitted?: boolean;
+}
+
+/** @internal */
+export const historyRequest: v.GenericSchema<HistoryRequest> = v.strictObject({
   method: text(32),
   url: text(16 * 1024),
   headers: v.pipe(v.array(v.strictTuple([text(256), text(16 * 1024)])), v.maxLength(100)),
@@ -14,11 +23,12 @@ export const historyRequest = v.strictObject({
   bodyOmitted: v.optional(v.boolean()),
 });
 
+/** @internal */
 export const httpStatus = v.pipe(v.number(), v.integer(), v.minValue(100), v.maxValue(999));
 
 export interface HistoryEntry {
   id: string;
-  request: v.InferOutput<typeof historyRequest>;
+  request: HistoryRequest;
   /** This is when it was last sent, in milliseconds since 1970. */
   time: number;
   /** This is absent if no response came. */

@@ -39,6 +39,7 @@ export function createHandlers(parts: Parts, host: HostCalls): Handlers {
     copyText: ({ text }) => browser.copy(text),
 
     request: async (input) => (await api()).request(input),
+    readPicture: async (input) => (await api()).readPicture(input),
     readStream: async (input) => (await api()).readStream(input),
     cancelRequest: async (input) => (await api()).cancelRequest(input),
     download: async (input) => (await api()).download(input),
