@@ -1,12 +1,14 @@
 import { asFolder, isUnder } from '../../shared/base-url.ts';
-import { createBridgeFetch, type FetchBridge } from '../../shared/fetch.ts';
+import { createBridgeFetch, FetchError, type FetchBridge } from '../../shared/fetch.ts';
+import { hasBridge, noBridge } from './page.ts';
 import { currentState } from './state.ts';
 import { requestStepUp } from './step-up.ts';
 
-export { FetchError } from '../../shared/fetch.ts';
+export { FetchError };
 
 /** A `Request` resolves a relative URL against the page, so this turns such a URL back into a relative one. */
 function addressOf(accountId: string, given: string): string {
+  if (!hasBridge()) throw new FetchError(noBridge);
   const root = `${location.protocol}//${location.host}/`;
   if (!given.startsWith(root)) return given;
   const apis = currentState().accounts.find(({ id }) => id === accountId)?.apis ?? [];

@@ -3,6 +3,7 @@ import type { Input, Output } from '../../shared/contract.ts';
 import type { Failure, Result } from '../../shared/errors.ts';
 import type { Account, SignInOutcome, State } from '../../shared/views.ts';
 import { announce, messages, showMessage, type Message } from './messages.ts';
+import { hasBridge, noBridge } from './page.ts';
 import { createStore } from './parts/store.ts';
 import { watch } from './state.ts';
 
@@ -34,6 +35,7 @@ function failureMessage(error: Failure, providerId: string): Message {
 
 /** Does what the bridge's `signIn` does, and shows a failure in the notices with a way to try again. */
 export async function signIn(request: Input<'signIn'>): Promise<Result<Output<'signIn'>>> {
+  if (!hasBridge()) return { ok: false, error: noBridge };
   newestRequest = request;
   showMessage(undefined);
   session.update({ adding: false });

@@ -1,5 +1,6 @@
-import { useState, type CSSProperties, type ReactNode } from 'react';
+import type { CSSProperties, ReactNode } from 'react';
 import { initials } from './names.ts';
+import { Picture } from './Picture.tsx';
 
 interface Props {
   name: string;
@@ -14,7 +15,6 @@ function hueOf(name: string): number {
 
 /** An avatar always stands beside the written name, so it is hidden from screen readers. */
 export function Avatar({ name, picture, shape = 'round' }: Props): ReactNode {
-  const [broken, setBroken] = useState<string>();
   return (
     <span
       className={`avatar ${shape}`}
@@ -22,9 +22,7 @@ export function Avatar({ name, picture, shape = 'round' }: Props): ReactNode {
       style={{ '--hue': hueOf(name) } as CSSProperties}
       aria-hidden
     >
-      {picture && picture !== broken && (
-        <img src={picture} alt="" loading="lazy" onError={() => setBroken(picture)} />
-      )}
+      {picture && <Picture src={picture} alt="" />}
     </span>
   );
 }

@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { inOwnWindow } from '../page.ts';
 
 const ring = 'M8 1.75a6.25 6.25 0 1 0 0 12.5 6.25 6.25 0 0 0 0-12.5z';
 
@@ -33,5 +34,5 @@ export function Icon({ name }: { name: IconName }): ReactNode {
 
 /** Shows the product's icon, which the main process serves from the bundle. */
 export function ProductIcon(): ReactNode {
-  return <img className="mark" src="/icon.png" alt="" decoding="async" />;
+  return inOwnWindow && <img className="mark" src="/icon.png" alt="" decoding="async" />;
 }

@@ -1,4 +1,4 @@
-import { useCallback, useId, useRef, useState, type ReactNode } from 'react';
+import { useCallback, useId, useRef, useState, version, type ReactNode } from 'react';
 import { useAccount, useFoyer } from '../hooks.ts';
 import { Avatar } from '../parts/Avatar.tsx';
 import { Icon } from '../parts/Icon.tsx';
@@ -6,6 +6,9 @@ import { accountName } from '../parts/names.ts';
 import { chooseAccount, session, signInAgain } from '../session.ts';
 import { AccountEntry } from './AccountEntry.tsx';
 import { SignOut } from './SignOut.tsx';
+
+/** React 18 passes on only the attributes' own spelling without a warning, and React 19 only its own. */
+const popoverTarget = version.startsWith('18.') ? 'popovertarget' : 'popoverTarget';
 
 /** Shows the chosen account as a button, whose menu switches accounts, adds one and signs out. */
 export function AccountMenu(): ReactNode {
@@ -20,10 +23,10 @@ export function AccountMenu(): ReactNode {
   }, []);
   if (!account) return null;
 
-  const item = { className: 'entry', popoverTarget: id, popoverTargetAction: 'hide' } as const;
+  const item = { className: 'entry', [popoverTarget]: id };
   return (
     <div className="foyer account-menu">
-      <button className="quiet" popoverTarget={id} aria-label={`Account: ${accountName(account)}`}>
+      <button className="quiet" {...{ [popoverTarget]: id }} aria-label={`Account: ${accountName(account)}`}>
         <Avatar name={accountName(account)} picture={account.profile.picture} />
         <bdi className="clipped">{accountName(account)}</bdi>
         <Icon name="down" />

@@ -4,6 +4,7 @@ import { messages, report, showMessage } from '../messages.ts';
 import { Banner } from '../parts/Banner.tsx';
 import { onDemand } from '../parts/on-demand.tsx';
 import { createStore } from '../parts/store.ts';
+import { setUpFault } from '../state.ts';
 import { StatusBanner } from './StatusBanner.tsx';
 import { TraceButton } from './TraceButton.tsx';
 
@@ -62,7 +63,7 @@ function NoticeList({ failureActions, failureText, children }: Props): ReactNode
             key={code + text}
             tone="warning"
             actions={code === 'vault_unreadable' && <button onClick={discard}>Discard them…</button>}
-            onDismiss={() => void window.foyer.dismissNotice({ code })}
+            onDismiss={code === setUpFault ? undefined : () => void window.foyer.dismissNotice({ code })}
           >
             {text}
           </Banner>

@@ -1,7 +1,9 @@
-import { Activity, useSyncExternalStore, type ReactNode } from 'react';
+import { useSyncExternalStore, type ReactNode } from 'react';
 import type { Account } from '../../../shared/views.ts';
 import { useAccount, useFoyer } from '../hooks.ts';
+import { inOwnWindow } from '../page.ts';
 import { Dialog } from '../parts/Dialog.tsx';
+import { Hideable } from '../parts/Hideable.tsx';
 import { ProductIcon } from '../parts/Icon.tsx';
 import { Title } from '../parts/Title.tsx';
 import { session } from '../session.ts';
@@ -69,7 +71,7 @@ export function RequireAccount({ children }: Props): ReactNode {
 
   return (
     <>
-      {product.name && <title>{product.name}</title>}
+      {inOwnWindow && product.name && <title>{product.name}</title>}
       <div className={usable ? 'foyer foyer-overlays' : 'foyer foyer-screen'}>
         <DefaultNotices />
         {!usable && <main>{screen()}</main>}
@@ -77,9 +79,9 @@ export function RequireAccount({ children }: Props): ReactNode {
         <StepUpDialog />
       </div>
       {account && (
-        <Activity key={account.id} mode={usable ? 'visible' : 'hidden'}>
+        <Hideable key={account.id} mode={usable ? 'visible' : 'hidden'}>
           {typeof children === 'function' ? children(account) : children}
-        </Activity>
+        </Hideable>
       )}
     </>
   );
