@@ -88,7 +88,7 @@ const server = {
 };
 
 const signIn = {
-  redirect: text('Redirect', '`scheme`, `loopback`, or the whole redirect URI as registered.'),
+  redirect: text('Way back', '`scheme`, `loopback`, or the whole redirect URI as registered.'),
   redirectRelay: flag('Relay page', 'The https redirect is a relay page.'),
   responseMode: choice('Response mode', { query: 'Query', fragment: 'Fragment', form_post: 'Form post' }),
   scopes: scopes('Scopes', 'Most servers keep you signed in only with `offline_access`.'),

@@ -9,6 +9,10 @@ test.describe.configure({ mode: 'serial' });
 let app: App;
 const { button, heading, tab, textbox, response, clipboard, confirm, send } = controls(() => app);
 
+async function toggle(...summaries: string[]) {
+  for (const text of summaries) await app.page.locator('summary').getByText(text, { exact: true }).click();
+}
+
 test.beforeAll(async ({ desktop, demo }) => {
   app = await launchApp(desktop, { providers: [demo.entry] });
 });
@@ -22,6 +26,7 @@ test('a service account is checked, added, given its secret apart from the windo
   await button('Providers').click();
   await button('Add provider').click();
   await expect(button('GitHub')).toBeVisible();
+  await expect(button('LogmeIn')).toBeHidden();
   await inspect(app, 'presets');
   await button('Google').click();
   await expect(heading('First, at Google')).toBeVisible();
@@ -38,35 +43,33 @@ test('a service account is checked, added, given its secret apart from the windo
   await app.page.getByLabel('How to sign in').selectOption('As a service account');
   await textbox('Scopes').fill('files:read');
   await textbox('API addresses').fill(demo.api);
-  await app.page.getByText('More settings', { exact: true }).click();
-  await app.page.getByLabel('Client authentication').selectOption('Secret in a Basic header');
+  await app.page.getByLabel('Client secret').selectOption('Enter it when I save');
   await button('Check').click();
   await expect(app.page.getByText('Passed:').first()).toBeAttached();
   await inspect(app, 'by-issuer');
   await button('Add provider').click();
-  await confirm();
 
-  const promptAfter = async (name: string) => {
-    const [opened] = await Promise.all([app.electron.waitForEvent('window'), button(name).click()]);
+  const promptAfter = async (action: () => Promise<void>) => {
+    const [opened] = await Promise.all([app.electron.waitForEvent('window'), action()]);
     await expect(opened.getByLabel('Client secret')).toBeFocused();
     return opened;
   };
   const answer = async (typed: string, key: string) =>
     desktop.typeInto(await desktop.window('needs a client secret'), typed, key);
-  const prompt = await promptAfter('Sign in now');
+  const prompt = await promptAfter(confirm);
   expect(await prompt.evaluate(() => 'foyer' in window)).toBe(false);
   const processes = await app.electron.evaluate(({ webContents }) =>
     webContents.getAllWebContents().map((contents) => contents.getOSProcessId()),
   );
   expect(new Set(processes).size).toBe(2);
   await inspect(app, 'prompt', prompt);
-  await inspect(app, 'preparing');
   await prompt.getByLabel('Client secret').fill(demo.service.secret);
-  await answer('', 'Return');
+  await Promise.all([prompt.waitForEvent('close'), answer('', 'Return')]);
+  await button('Sign in now').click();
   await expect(app.page.locator('.identity')).toContainText('Service account');
 
   await button('Providers').click();
-  const declined = await promptAfter('Replace secret of Robot');
+  const declined = await promptAfter(() => button('Replace secret of Robot').click());
   await Promise.all([declined.waitForEvent('close'), answer('wrong', 'Escape')]);
   const robot = (await app.state()).accounts.find(({ providerName }) => providerName === 'Robot')!;
   demo.expireAccessTokens();
@@ -143,17 +146,18 @@ test('the redirect URI comes first, an error names its field, and an API gets a 
   await textbox('Issuer').fill(demo.issuer);
   await textbox('Client ID').fill(demo.entry.clientId);
   await textbox('API addresses').fill(demo.api);
-  await app.page.getByText('More settings', { exact: true }).click();
+  await toggle('More settings', 'Client', 'Sign-in', 'Tokens');
   await textbox('Provider ID').fill('second');
   await expect(redirect).toHaveText(/:\/oauth\/callback\/second$/);
   await textbox('Longest time since login').fill('an hour');
-  await app.page.getByText('More settings', { exact: true }).click();
+  await toggle('Sign-in', 'More settings');
   await button('Add provider').click();
   await expect(textbox('Longest time since login')).toBeFocused();
   await expect(app.page.getByRole('alert')).toContainText('“Longest time since login”');
   await textbox('Longest time since login').fill('3600');
   await app.page.getByLabel('DPoP').selectOption('Yes');
-  await app.page.getByText('More settings', { exact: true }).click();
+  await inspect(app, 'more-settings');
+  await toggle('More settings');
 
   await button('Add an API that needs its own token').click();
   await textbox('API address').fill('http://orders.example/');
@@ -181,8 +185,9 @@ test('a provider with an https redirect has a button that saves its relay page',
   await button('Providers').click();
   await button('Edit 127.0.0.1').click();
   await expect(textbox('API address')).not.toBeEmpty();
-  await app.page.getByText('More settings', { exact: true }).click();
-  await textbox('Redirect').fill('https://acme.example/back');
+  await app.page.getByLabel('Way back').selectOption('A redirect URI of my own');
+  await toggle('More settings', 'Sign-in');
+  await textbox('Redirect URI').fill('https://acme.example/back');
   await app.page.getByLabel('Relay page').selectOption('Yes');
   await button('Save').click();
   await confirm();
@@ -191,4 +196,59 @@ test('a provider with an https redirect has a button that saves its relay page',
   await desktop.chooseFile('Save', 'Save', path);
   await expect(app.page.getByText('Publish it at https://acme.example/back.')).toBeVisible();
   expect(await readFile(path, 'utf8')).toContain(':/oauth/callback/second');
+});
+
+test('what was typed stays through tabs, pages and a restart, until it is discarded', async ({ demo }) => {
+  await button('Add provider').click();
+  await tab('By issuer').click();
+  await expect(app.page.getByLabel('How to sign in')).not.toContainText('Implicit');
+  await textbox('Issuer').fill('https://id.acme.example');
+  await tab('From a preset').click();
+  await button('Gitea or Forgejo').click();
+  await app.page.getByLabel('Access', { exact: true }).selectOption('Read and write');
+  await inspect(app, 'gitea');
+  await button('Providers').click();
+  await button('Edit Demo').click();
+  await textbox('Name').fill('Half a name');
+
+  await app.quit();
+  await app.start();
+  await button('Providers').click();
+  await button('Edit Demo').click();
+  await expect(textbox('Name')).toHaveValue('Half a name');
+  await button('Discard changes').click();
+  await expect(textbox('Name')).toHaveValue(demo.entry.name);
+  await button('All providers').click();
+  await button('Add provider').click();
+  await expect(app.page.getByLabel('Access', { exact: true })).toHaveValue('write');
+  await button('All presets').click();
+  await tab('By issuer').click();
+  await expect(textbox('Issuer')).toHaveValue('https://id.acme.example');
+});
+
+test('a sign-in that never returns offers to register again, and leads to the same account', async ({
+  desktop,
+}) => {
+  const { accounts, providers } = await app.state();
+  const bob = accounts.find(({ profile }) => profile.name === 'Bob Tanaka')!;
+  const { providerId, providerName } = bob;
+  const clientId = async () => (await app.call('getProvider', { providerId })).value.clientId;
+  const before = await clientId();
+  await app.page.clock.install();
+  await button('Providers').click();
+  await desktop.catchUrl(() => button(`Sign in to ${providerName}`).click());
+  await expect(heading('Continue in your browser')).toBeVisible();
+  await app.page.clock.fastForward(20_000);
+  await expect(button('Register again')).toBeVisible();
+  await inspect(app, 'stuck');
+  await button('Register again').click();
+  const agree = async () => desktop.typeInto(await desktop.window('^Register again$'), '', 'Tab', 'space');
+  await finishQuickly(app, agree, { user: 'bob' });
+  await expect(heading('Bob Tanaka')).toBeVisible();
+  expect(await clientId()).not.toBe(before);
+  const after = await app.state();
+  expect([after.accounts.map(({ id }) => id), after.providers]).toEqual([
+    accounts.map(({ id }) => id),
+    providers,
+  ]);
 });

@@ -382,7 +382,7 @@ describe('against odd servers', () => {
     [{ resource: { authorization_servers: ['http://127.0.0.1:9'] } }, 'leads to this computer'],
     [{ resource: { authorization_servers: ['https://10.0.0.1'] } }, 'private network'],
     [{ server: { issuer: 'https://bank.example' } }, 'which calls itself https://bank.example'],
-    [{ resource: { authorization_servers: ['https://none.example'] } }, 'publishes no usable metadata'],
+    [{ resource: { authorization_servers: ['https://none.example'] } }, 'gave no usable metadata'],
     [
       { at: `${rootMetadata}`, resource: { resource: 'https://api.example/v' } },
       'describes https://api.example/v,',

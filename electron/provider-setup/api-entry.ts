@@ -101,7 +101,7 @@ export async function entryForApi(
   );
   const name = plainText(described.name ?? '', 60) || api.host;
   const id = freeId({ name, issuer: api.href }, takenIds);
-  const server = toServer({ id, name, issuer: serverKeys.issuer, discovery: true, endpoints: {} }, metadata);
+  const server = toServer({ name, issuer: serverKeys.issuer, discovery: true, endpoints: {} }, metadata);
   const sharing = catalog.list().filter(({ clientId }) => !givenId && clientId === documentId(metadata));
   const rival = await mixUpWith(server, sharing, network.send);
   if (rival && !server.endpoints.registration) {

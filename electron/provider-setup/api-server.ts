@@ -47,12 +47,10 @@ async function namedServer(search: Search, issuer: string): Promise<ApiServer> {
     }
     if (!(error instanceof FoyerError) || !error.field) throw error;
     const problem =
-      error instanceof IssuerMismatch
-        ? `calls itself ${plainText(error.named)}`
-        : 'publishes no usable metadata';
+      error instanceof IssuerMismatch ? `calls itself ${plainText(error.named)}` : 'gave no usable metadata';
     throw new FoyerError(
       'invalid_response',
-      `${search.api.host} names the sign-in server ${plainText(issuer)}, which ${problem}. The API's operator must correct that. Until then, add the provider by its issuer.`,
+      `${search.api.host} names the sign-in server ${plainText(issuer)}, which ${problem}. Tell the API's operator, or add the provider by its issuer.`,
     );
   }
 }
@@ -72,7 +70,7 @@ async function serverAtOrigin(search: Search): Promise<ApiServer> {
     if (!(error instanceof FoyerError) || !error.field) throw error;
     throw new FoyerError(
       'provider_error',
-      `${api.href} does not say how to sign in (it has no RFC 9728 metadata). Check the URL, or add the provider by its issuer or from a preset.`,
+      `${api.href} does not say how to sign in: no RFC 9728 metadata was found. Check the URL, or add the provider by its issuer or from a preset.`,
       'url',
     );
   }

@@ -7,17 +7,20 @@ import type { Client } from '../oauth/client.ts';
 import { probeAuthorizationEndpoint, probeTokenEndpoint, type Probe } from './client-probe.ts';
 
 function cureFor({ settings, secret }: Client, { field }: Probe, uri: string): string {
+  if (field === 'clientId' && settings.registered?.clientId === settings.clientId) {
+    return 'Sign in, and the app registers itself again.';
+  }
   switch (field) {
     case 'redirect':
       return `Register ${uri} for this client at the provider, or correct "redirect".`;
     case 'grant':
-      return `Allow the "${settings.grant}" grant for this client at the provider.`;
+      return `Check at the provider that this client may use the ${settings.grant} grant, or change "grant".`;
     case 'clientId':
       return secret === undefined
-        ? 'Correct "clientId". If it is right, make the client a public one at the provider, or set "clientAuth" to use its secret.'
-        : 'Correct "clientId", the secret or key, or "clientAuth", which says how it is sent.';
+        ? 'Check "clientId". If it is right and the client has a secret, choose that under "clientAuth".'
+        : 'Check "clientId", the secret or key, or "clientAuth", which says how it is sent.';
     default:
-      return `Correct "${field}".`;
+      return `Check "${field}".`;
   }
 }
 
@@ -80,7 +83,7 @@ export async function clientFindings(
   const listed = (confirmed: boolean): string =>
     new Intl.ListFormat('en-GB').format(facts.filter((fact) => fact[1] === confirmed).map(([what]) => what));
   const why = canAuthenticate
-    ? 'The server does not tell before somebody signs in.'
+    ? 'The server’s answers did not tell. Sign in to find out.'
     : 'The secret or key is asked for at the first sign-in.';
   if (listed(true)) findings.push({ level: 'ok', message: `The server accepts ${listed(true)}.` });
   if (listed(false)) findings.push({ level: 'warning', message: `Could not check ${listed(false)}. ${why}` });

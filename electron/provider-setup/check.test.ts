@@ -33,7 +33,7 @@ test.each([
     saying({ issuer: `${issuer}/v2` }),
     {},
     'error',
-    /id\.acme\.example\/v2, but .* https:\/\/id\.acme\.example\./,
+    /id\.acme\.example\/v2, not https:\/\/id\.acme\.example\./,
   ],
   [
     'a redirect that nothing handles',
@@ -137,7 +137,7 @@ test.each([
     ],
     [
       { status: 302, headers: { location: 'com.example.foyer:/oauth/callback/acme?error=invalid_scope' } },
-      /Correct "scopes"/,
+      /Check "scopes"/,
     ],
   ].map(([page, words]) => [
     `the refusal ${words}`,

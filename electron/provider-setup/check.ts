@@ -46,7 +46,7 @@ function clockFinding(clock: Clock, headers: Record<string, string>): Finding[] 
   if (Number.isNaN(theirs)) return [];
   const minutes = Math.round((clock.now() - theirs) / 60_000);
   if (Math.abs(minutes) < 2) return [ok("This computer's clock agrees with the server's.")];
-  const message = `This computer's clock is ${Math.abs(minutes)} minutes ${minutes > 0 ? 'ahead of' : 'behind'} the server's. Correct its date, time and time zone.`;
+  const message = `This computer's clock is ${Math.abs(minutes)} minutes ${minutes > 0 ? 'ahead of' : 'behind'} the server's. Check its date, time and time zone.`;
   return [Math.abs(minutes) < 5 ? warning(message) : error(message)];
 }
 
@@ -73,7 +73,9 @@ function* supportFindings(settings: ProviderSettings, metadata: Metadata): Gener
     yield ok('The server lists every scope.');
   }
   if (settings.grant === 'code' && lacks('code_challenge_methods_supported', 'S256')) {
-    yield warning('The server does not list PKCE with S256, which this app always sends. Turn it on there.');
+    yield warning(
+      'The server does not list PKCE with S256, which this app always sends. Ask its operator whether it checks it.',
+    );
   }
   const algorithms = 'id_token_signing_alg_values_supported';
   if (settings.scopes.includes('openid') && asymmetricAlgorithms.every((alg) => lacks(algorithms, alg))) {
@@ -82,22 +84,26 @@ function* supportFindings(settings: ProviderSettings, metadata: Metadata): Gener
     );
   }
   if (traitsOf(settings).isService && lacks('grant_types_supported', settings.grant)) {
-    yield warning('The server does not list the client-credentials grant. Turn it on there.');
+    yield warning(
+      'The server does not list the client-credentials grant. If a sign-in is refused, ask its operator for it.',
+    );
   }
   // Many servers take public clients without listing "none".
   if (settings.clientAuth !== 'none' && lacks('token_endpoint_auth_methods_supported', settings.clientAuth)) {
     yield warning(
-      `The server does not list ${settings.clientAuth}. Set "clientAuth" to one of ${listed('token_endpoint_auth_methods_supported')}.`,
+      `The server does not list ${settings.clientAuth}. If the client is refused, set "clientAuth" to one of ${listed('token_endpoint_auth_methods_supported')}.`,
     );
   }
   for (const { url, grant, endpoint } of settings.apiTokens ?? []) {
     const grantType =
       grant === 'refresh_token' ? grant : `urn:ietf:params:oauth:grant-type:${grant.replace('_', '-')}`;
     if (endpoint || traitsOf(settings).isService || !lacks('grant_types_supported', grantType)) continue;
-    yield warning(`The server does not list the grant ${grantType}, which ${url} needs. Turn it on there.`);
+    yield warning(
+      `The server does not list the grant ${grantType}, which ${url} needs. If a call there is refused, ask its operator for it.`,
+    );
   }
   if (settings.dpop && !metadata.dpop_signing_alg_values_supported) {
-    yield warning('The server does not list DPoP, so its tokens may not be bound. Turn it on there.');
+    yield warning('The server does not list DPoP, so its tokens may not be bound. Ask its operator for it.');
   }
 }
 
@@ -111,7 +117,7 @@ async function keyFindings({ send, mayContact }: CheckDependencies, url: string)
   );
   return isObject(json) && Array.isArray(json.keys) && json.keys.length > 0
     ? ok('The keys that sign ID tokens can be read.')
-    : error(`${plainText(url)} answered ${status} with no signing keys. Correct "endpoints.jwks".`);
+    : error(`${plainText(url)} answered ${status} with no signing keys. Check "endpoints.jwks".`);
 }
 
 /** Any status will do: the question is whether the network, a proxy and TLS let a request through. */

@@ -5,6 +5,7 @@ import { FoyerError } from '../../shared/errors.ts';
 import type { Question } from '../ports.ts';
 import { isLoopbackHost } from '../providers/address.ts';
 import { plainText } from '../../shared/plain-text.ts';
+import { labelOf } from '../../shared/provider-settings.ts';
 import { redirectUri, usesBrowser } from '../../shared/redirect-uri.ts';
 import type { Endpoints, ProviderSettings } from '../providers/settings.ts';
 
@@ -149,7 +150,9 @@ export function changeQuestion({ settings, before, scheme, notes = [] }: Change)
       ...exchangeLines(settings),
       '',
       ...warnings.flatMap((warning) => [warning, '']),
-      ...(changed.length > 0 ? [`Also changed: ${changed.join(', ')}`] : []),
+      ...(changed.length > 0
+        ? [`Also changed: ${changed.map((key) => labelOf(key) ?? 'APIs with their own token').join(', ')}`]
+        : []),
       `Scopes${mark('scopes')}: ${plainText(settings.scopes.join(' '), 300) || 'none'}`,
       ...(usesBrowser(settings)
         ? [`Redirect${mark('redirect')}: ${plainText(redirectUri(settings, scheme))}`]

@@ -183,7 +183,7 @@ describe('editing', () => {
     await setup.updateProvider({ providerId, entry: { ...entry, name: 'Acme' } });
     expect(written()).toBe(withSecret.replace('"hunter2"', '"hunter2",\n      "name": "Acme"'));
     expect(vault.forgotten).toEqual([]);
-    expect(questions[0]!.lines).toContain('Also changed: name');
+    expect(questions[0]!.lines).toContain('Also changed: Name');
   });
 
   test.each([

@@ -29,14 +29,14 @@ test("the last slash may differ, and the server's spelling is kept", async () =>
 
 test('another issuer is refused with both values', async () => {
   await expect(find({ [usual]: metadataOf('https://id.example/u') })).rejects.toThrow(
-    /calls itself https:\/\/id.example\/u, but the providers file says https:\/\/id.example\/t\. Correct "issuer" for "acme"/,
+    /calls itself https:\/\/id.example\/u, not https:\/\/id.example\/t\. If that is the server you mean, set "issuer"/,
   );
 });
 
 test.each([
-  ['https://id.example/{tenantid}', 'Set "multiTenant"'],
-  ['http://id.example/t', 'behind a proxy'],
-  ['https://id.example/guid/v2.0/', `only at ${usual}, put that address in "discoveryUrl"`],
+  ['https://id.example/{tenantid}', 'Turn on "multiTenant"'],
+  ['http://id.example/t', 'public https address'],
+  ['https://id.example/guid/v2.0/', `only at ${usual}, also put that address in "discoveryUrl"`],
 ])('names the cure for a server that calls itself %s', async (named, cure) => {
   await expect(find({ [usual]: metadataOf(named) })).rejects.toThrow(cure);
 });

@@ -9,7 +9,7 @@ export type Metadata = Record<string, unknown> & { issuer: string };
 
 type DiscoverySettings = Pick<
   ProviderSettings,
-  'id' | 'name' | 'issuer' | 'discovery' | 'discoveryUrl' | 'endpoints' | 'multiTenant'
+  'name' | 'issuer' | 'discovery' | 'discoveryUrl' | 'endpoints' | 'multiTenant'
 >;
 
 const metadataNames = {
@@ -90,7 +90,7 @@ export class IssuerMismatch extends FoyerError {
   readonly location: string;
 
   constructor(source: DiscoverySettings, named: string, location: string) {
-    const message = `${source.name}'s sign-in server calls itself ${plainText(named)}, but the providers file says ${source.issuer}. ${mismatchCure(source, named, location)}`;
+    const message = `${source.name}'s sign-in server calls itself ${plainText(named)}, not ${source.issuer}. ${mismatchCure(source, named, location)}`;
     super('invalid_response', message, 'issuer');
     this.named = named;
     this.location = location;
@@ -106,14 +106,14 @@ export function isTenantTemplate(named: string, expected: string): boolean {
   return /^\/[^/]+$/.test(issuer.slice(start.length, issuer.length - end.length));
 }
 
-function mismatchCure({ id, issuer = '' }: DiscoverySettings, named: string, location: string): string {
+function mismatchCure({ issuer = '' }: DiscoverySettings, named: string, location: string): string {
   if (isTenantTemplate(named, issuer)) {
-    return `It serves several tenants. Set "multiTenant" for "${id}", or give one tenant's own issuer.`;
+    return `It serves several tenants. Turn on "multiTenant", or give one tenant's own issuer.`;
   }
   if (named.startsWith('http:') && issuer.startsWith('https:')) {
-    return 'It does not know that it is behind a proxy for https. Its operator must set its public address.';
+    return 'That is plain http. Ask its operator to set its public https address.';
   }
-  return `Correct "issuer" for "${id}". If its metadata is only at ${location}, put that address in "discoveryUrl".`;
+  return `If that is the server you mean, set "issuer" to that name. If its metadata is only at ${location}, also put that address in "discoveryUrl".`;
 }
 
 const asMetadata = ({ status, json }: ProtocolResponse): Metadata | undefined =>
@@ -132,18 +132,15 @@ async function issuerAbove(issuer: URL, send: Send, signal?: AbortSignal): Promi
   return undefined;
 }
 
-function notFoundCure(
-  { id, discoveryUrl }: DiscoverySettings,
-  { status, headers }: ProtocolResponse,
-): string {
+function notFoundCure({ discoveryUrl }: DiscoverySettings, { status, headers }: ProtocolResponse): string {
   const key = discoveryUrl ? 'discoveryUrl' : 'issuer';
-  const correct = `"${key}" for "${id}", or list its "endpoints" and set "discovery" to false.`;
+  const correct = `"${key}", or list its "endpoints" and set "discovery" to false.`;
   const elsewhere = status >= 300 && status < 400 ? parseUrl(headers.location ?? '') : undefined;
   if (elsewhere) {
     return `It redirects to ${plainText(elsewhere.origin + elsewhere.pathname)}. If that is a login page of this network, open it first. Otherwise correct ${correct}`;
   }
   if (status === 401 || status === 403) {
-    return `The metadata must be readable without a login, so a gateway or firewall may be in the way. Otherwise correct ${correct}`;
+    return `The metadata must be readable without a login. If a gateway or firewall guards it, ask its operator to let it through. Otherwise correct ${correct}`;
   }
   return status === 200
     ? `If this network has a login page, open that first. Otherwise correct ${correct}`
@@ -156,7 +153,7 @@ export async function readMetadata(
   send: Send,
   signal?: AbortSignal,
 ): Promise<{ metadata: Metadata; headers: Record<string, string>; rest: string[] }> {
-  const { id, name, discoveryUrl } = source;
+  const { name, discoveryUrl } = source;
   const issuer = checkAddress(source.issuer ?? '', isLocal(source), `the issuer of ${name}`);
   const addresses = discoveryUrl ? [discoveryUrl] : locations(issuer);
   const responses: ProtocolResponse[] = [];
@@ -183,7 +180,7 @@ export async function readMetadata(
   const above = discoveryUrl ? undefined : await issuerAbove(issuer, send, signal).catch(() => undefined);
   const said = isObject(first.json) ? (first.json.error_description ?? first.json.error) : undefined;
   const advice = above
-    ? `The server there calls itself ${plainText(above)}. If that is the one you mean, set "issuer" for "${id}" to it.`
+    ? `The server there calls itself ${plainText(above)}. If that is the one you mean, set "issuer" to it.`
     : notFoundCure(source, first);
   throw new FoyerError(
     'invalid_response',

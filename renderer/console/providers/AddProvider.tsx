@@ -5,12 +5,16 @@ import { Avatar } from '../../kit/parts/Avatar.tsx';
 import { Banner } from '../../kit/parts/Banner.tsx';
 import { Tabs } from '../../kit/parts/Tabs.tsx';
 import { useFoyer } from '../../kit/react.ts';
+import { saveDraft, useDraft } from '../shell/drafts.ts';
 import { navigate, signIn } from '../shell/navigation.ts';
 import { presetEntry } from './entry.ts';
 import { Page } from './Page.tsx';
-import { ProviderForm } from './ProviderForm.tsx';
+import { ProviderForm, type Draft } from './ProviderForm.tsx';
 import { Registration } from './Registration.tsx';
 import { layoutOf, type Layout } from './settings.ts';
+
+const placeDraft = 'add-provider';
+const presetDraft = ({ id }: Preset): string => `add-provider/preset/${id}`;
 
 const apiLayout: Layout = {
   main: [
@@ -30,10 +34,11 @@ const apiLayout: Layout = {
   more: [],
 };
 
-async function add(entry: ProviderEntry): Promise<Result<unknown>> {
+async function add(entry: ProviderEntry): Promise<Result<{ providerId: string }>> {
   const result = await window.foyer.addProvider({ entry });
   if (result.ok) {
     const { providerId } = result.value;
+    saveDraft(placeDraft, undefined);
     navigate(
       { screen: 'providers' },
       {
@@ -46,10 +51,11 @@ async function add(entry: ProviderEntry): Promise<Result<unknown>> {
   return result;
 }
 
-async function addApi(entry: ProviderEntry): Promise<Result<unknown>> {
+async function addApi(entry: ProviderEntry): Promise<Result<{ providerId: string }>> {
   const { url = '', clientId } = entry as { url?: string; clientId?: string };
   const result = await window.foyer.addApi({ url, clientId });
   if (result.ok) {
+    saveDraft(placeDraft, undefined);
     navigate({ screen: 'providers' });
     signIn(result.value, { screen: 'providers' });
   }
@@ -64,18 +70,13 @@ function freeId(wanted: string, taken: string[]): string {
 }
 
 /** Without a name the provider would be called by its id, which says nothing here. */
-function addByIssuer(entry: ProviderEntry): Promise<Result<unknown>> {
+function addByIssuer(entry: ProviderEntry): Promise<Result<{ providerId: string }>> {
   const { issuer, endpoints } = entry as { issuer?: string; endpoints?: { token?: string } };
   const name = URL.parse(issuer ?? endpoints?.token ?? '')?.hostname;
   return add(name && !entry.name ? { ...entry, name } : entry);
 }
 
-interface Choice {
-  preset: Preset;
-  entry: ProviderEntry;
-}
-
-function PresetPage({ preset, entry, onBack }: Choice & { onBack: () => void }): ReactNode {
+function PresetPage({ preset, id, onBack }: { preset: Preset; id: string; onBack: () => void }): ReactNode {
   return (
     <Page title={`Add ${preset.name}`} back={{ label: 'All presets', run: onBack }}>
       {(preset.legacy || preset.caveat) && (
@@ -84,7 +85,9 @@ function PresetPage({ preset, entry, onBack }: Choice & { onBack: () => void }):
         </Banner>
       )}
       <ProviderForm
-        entry={entry}
+        name={presetDraft(preset)}
+        entry={{ id, ...presetEntry(preset) }}
+        preset={preset}
         layout={layoutOf(preset, true)}
         header={(edited) => <Registration entry={edited} preset={preset} isNew />}
         submitLabel="Add provider"
@@ -96,12 +99,13 @@ function PresetPage({ preset, entry, onBack }: Choice & { onBack: () => void }):
 
 interface OfferProps {
   typed: ProviderEntry;
+  draft: Draft;
   presets: Preset[];
-  onAccept: (preset: Preset, entry: ProviderEntry) => void;
+  onAccept: (preset: Preset) => void;
 }
 
 /** Offers the preset that the typed issuer belongs to, and carries the other typed values over to it. */
-function PresetOffer({ typed: { issuer, id, ...others }, presets, onAccept }: OfferProps): ReactNode {
+function PresetOffer({ typed: { issuer, id, clientId }, draft, presets, onAccept }: OfferProps): ReactNode {
   const [found, setFound] = useState<ProviderEntry | null>(null);
   useEffect(() => {
     if (typeof issuer !== 'string') return undefined;
@@ -115,15 +119,19 @@ function PresetOffer({ typed: { issuer, id, ...others }, presets, onAccept }: Of
   // The offer stays until the next answer, or the fields under it would jump with each key.
   const entry = typeof issuer === 'string' ? found : null;
   const preset = presets.find((each) => each.id === entry?.preset);
-  // With a client ID in hand, the person has already registered the redirect URI that holds this id.
-  const kept = others.clientId ? { ...others, id } : others;
+  function accept(chosen: Preset): void {
+    // With a client ID in hand, the person has already registered the redirect URI that holds this id.
+    const edits = { ...entry, ...draft.edits, issuer: undefined, id: clientId ? id : undefined };
+    saveDraft(presetDraft(chosen), { ...draft, edits });
+    onAccept(chosen);
+  }
   return (
     <div className="offer" aria-live="polite">
       {preset && (
         <Banner
           tone="info"
           actions={
-            <button type="button" className="primary" onClick={() => onAccept(preset, { ...entry, ...kept })}>
+            <button type="button" className="primary" onClick={() => accept(preset)}>
               Use the {preset.name} preset
             </button>
           }
@@ -142,14 +150,29 @@ interface Props {
 
 export function AddProvider({ presets, back }: Props): ReactNode {
   const { providers, accounts } = useFoyer();
-  const [way, setWay] = useState<'preset' | 'issuer' | 'api'>('preset');
-  const [chosen, setChosen] = useState<Choice>();
+  const [place, setPlace] = useDraft<{ way: 'preset' | 'issuer' | 'api'; presetId?: string }>(placeDraft);
+  const way = place?.way ?? 'preset';
+  const chosen = presets.find(({ id }) => id === place?.presetId);
   // The accounts of a removed provider still refer to its id.
   const takenIds = [...providers.map(({ id }) => id), ...accounts.map(({ providerId }) => providerId)];
-  const choose = (preset: Preset, entry?: ProviderEntry): void =>
-    setChosen({ preset, entry: { id: freeId(preset.id, takenIds), ...presetEntry(preset), ...entry } });
+  const choose = (preset: Preset): void => setPlace({ way, presetId: preset.id });
+  const tiles = (legacy: boolean): ReactNode => (
+    <ul className="presets">
+      {presets
+        .filter((preset) => preset.legacy === legacy)
+        .map((preset) => (
+          <li key={preset.id}>
+            <button onClick={() => choose(preset)}>
+              <Avatar name={preset.name} shape="tile" />
+              {preset.name}
+            </button>
+          </li>
+        ))}
+    </ul>
+  );
 
-  if (chosen) return <PresetPage {...chosen} onBack={() => setChosen(undefined)} />;
+  if (chosen)
+    return <PresetPage preset={chosen} id={freeId(chosen.id, takenIds)} onBack={() => setPlace({ way })} />;
   return (
     <Page title="Add provider" back={back}>
       <Tabs
@@ -160,29 +183,26 @@ export function AddProvider({ presets, back }: Props): ReactNode {
           { key: 'api', label: 'By API URL' },
         ]}
         selected={way}
-        onSelect={setWay}
+        onSelect={(next) => setPlace({ way: next })}
       >
         {way === 'preset' && (
-          <ul className="presets">
-            {presets.map((preset) => (
-              <li key={preset.id}>
-                <button onClick={() => choose(preset)}>
-                  <Avatar name={preset.name} shape="tile" />
-                  {preset.name}
-                  {preset.legacy && <span className="badge warning">Legacy</span>}
-                </button>
-              </li>
-            ))}
-          </ul>
+          <div className="stack">
+            {tiles(false)}
+            <details>
+              <summary>Legacy providers</summary>
+              {tiles(true)}
+            </details>
+          </div>
         )}
         {way === 'issuer' && (
           <ProviderForm
+            name="add-provider/issuer"
             entry={{ id: freeId('provider', takenIds) }}
             layout={layoutOf(undefined, true)}
-            header={(edited) => (
+            header={(edited, draft) => (
               <>
                 <Registration entry={edited} isNew />
-                <PresetOffer typed={edited} presets={presets} onAccept={choose} />
+                <PresetOffer typed={edited} draft={draft} presets={presets} onAccept={choose} />
               </>
             )}
             submitLabel="Add provider"
@@ -191,11 +211,11 @@ export function AddProvider({ presets, back }: Props): ReactNode {
         )}
         {way === 'api' && (
           <ProviderForm
+            name="add-provider/api"
             entry={{}}
             layout={apiLayout}
             submitLabel="Add and sign in"
             onSubmit={addApi}
-            wholeEntry={false}
           />
         )}
       </Tabs>

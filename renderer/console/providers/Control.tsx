@@ -7,16 +7,13 @@ interface Props {
   value: string;
   required: boolean;
   invalid: boolean;
-  /** Shows the setting's key in the providers file, by which the reference knows it. */
-  showKey?: boolean;
   onChange: (value: string) => void;
 }
 
-export function Control({ field, value, required, invalid, showKey, onChange }: Props): ReactNode {
+export function Control({ field, value, required, invalid, onChange }: Props): ReactNode {
   const { label, hint, optional, placeholder, choices } = field;
-  const key = showKey && <code className="setting-key">{field.key}</code>;
   return (
-    <Field label={label} hint={hint} optional={optional && !showKey && !choices} aside={key}>
+    <Field label={label} hint={hint} optional={optional && !choices}>
       {(control) =>
         choices ? (
           <select

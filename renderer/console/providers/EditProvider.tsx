@@ -9,22 +9,27 @@ import { ProviderForm } from './ProviderForm.tsx';
 import { Registration } from './Registration.tsx';
 import { layoutOf } from './settings.ts';
 
-export function EditProvider({ provider, presets }: { provider: Provider; presets: Preset[] }): ReactNode {
+interface Props {
+  provider: Provider;
+  presets: Preset[];
+  focus?: string;
+}
+
+export function EditProvider({ provider, presets, focus }: Props): ReactNode {
   const providerId = provider.id;
   const [loaded, setLoaded] = useState<Result<ProviderEntry>>();
   useEffect(() => {
     void window.foyer.getProvider({ providerId }).then(setLoaded);
   }, [providerId]);
 
-  async function save(entry: ProviderEntry): Promise<Result<unknown>> {
+  async function save(entry: ProviderEntry): Promise<Result<{ providerId: string }>> {
     const result = await window.foyer.updateProvider({ providerId, entry });
-    if (result.ok) {
-      navigate(
-        { screen: 'providers' },
-        { tone: 'success', text: 'Saved. An account keeps its earlier settings until it signs in again.' },
-      );
-    }
-    return result;
+    if (!result.ok) return result;
+    navigate(
+      { screen: 'providers' },
+      { tone: 'success', text: 'Saved. An account keeps its earlier settings until it signs in again.' },
+    );
+    return { ok: true, value: { providerId } };
   }
 
   const preset = presets.find(({ id }) => id === provider.preset);
@@ -40,7 +45,11 @@ export function EditProvider({ provider, presets }: { provider: Provider; preset
       {loaded?.ok === false && <Banner tone="error">{loaded.error.message}</Banner>}
       {loaded?.ok && (
         <ProviderForm
+          name={`edit-provider/${providerId}`}
           entry={loaded.value}
+          preset={preset}
+          hasSecret={provider.usesSecret}
+          focus={focus}
           layout={layoutOf(preset, false)}
           header={(entry) => <Registration entry={{ ...entry, id: providerId }} preset={preset} />}
           submitLabel="Save"

@@ -1,35 +1,45 @@
 import { useEffect, useRef, useState, type ReactNode, type SyntheticEvent } from 'react';
 import type { Failure, Result } from '../../../shared/errors.ts';
-import type { ProviderEntry } from '../../../shared/setup.ts';
+import type { Preset, ProviderEntry } from '../../../shared/setup.ts';
+import { showMessage } from '../../kit/messages.ts';
 import { Banner } from '../../kit/parts/Banner.tsx';
-import { apiFields, joinApis, splitApis } from './api-tokens.ts';
+import { useDraft } from '../shell/drafts.ts';
+import { apiFields, joinApis, splitApis, type TokenApi } from './api-tokens.ts';
 import { FindingList, useCheck } from './Check.tsx';
+import { controlsOf } from './choices.ts';
 import { Control } from './Control.tsx';
-import { fieldAt, shownValue, withEdits, withLabels, type Edits, type FormField } from './entry.ts';
+import { fieldAt, withEdits, withLabels, type Edits, type FormField } from './entry.ts';
 import { allFields, type Layout } from './settings.ts';
 import { TokenApis } from './TokenApis.tsx';
 
-interface Props {
-  entry: ProviderEntry;
-  layout: Layout;
-  /** This is shown above the fields, and follows the entry as it is edited. */
-  header?: (entry: ProviderEntry) => ReactNode;
-  submitLabel: string;
-  onSubmit: (entry: ProviderEntry) => Promise<Result<unknown>>;
-  /** This is false for a form that holds less than a whole entry, which cannot be checked or given APIs. */
-  wholeEntry?: boolean;
+/** What was typed. It is laid over the entry, so it never holds what the person has not touched. */
+export interface Draft {
+  edits?: Edits;
+  tokenApis?: TokenApi[];
 }
 
-export function ProviderForm({
-  entry,
-  layout,
-  header,
-  submitLabel,
-  onSubmit,
-  wholeEntry = true,
-}: Props): ReactNode {
-  const [{ plain, tokenApis }, setSplit] = useState(() => splitApis(entry));
-  const [edits, setEdits] = useState<Edits>({});
+interface Props {
+  /** The draft is kept under this name until it is saved or discarded. */
+  name: string;
+  entry: ProviderEntry;
+  layout: Layout;
+  preset?: Preset;
+  hasSecret?: boolean;
+  /** The field of this key starts with the focus. */
+  focus?: string;
+  /** This is shown above the fields, and follows the entry as it is edited. */
+  header?: (entry: ProviderEntry, draft: Draft) => ReactNode;
+  submitLabel: string;
+  onSubmit: (entry: ProviderEntry) => Promise<Result<{ providerId: string }>>;
+}
+
+export function ProviderForm(props: Props): ReactNode {
+  const { name, entry, layout, preset, hasSecret, focus, header, submitLabel, onSubmit } = props;
+  const [draft, setDraft] = useDraft<Draft>(name);
+  const { plain, tokenApis: savedApis } = splitApis(entry);
+  const { edits = {}, tokenApis = savedApis } = draft ?? {};
+  // A form with no further settings holds less than a whole entry, which cannot be checked or given APIs.
+  const wholeEntry = layout.more.length > 0;
   const [saving, setSaving] = useState(false);
   const [failure, setFailure] = useState<Failure>();
   const { findings, check, forget } = useCheck();
@@ -47,17 +57,31 @@ export function ProviderForm({
   );
   const fault =
     failure ?? (Array.isArray(findings) ? findings.find(({ level }) => level === 'error') : undefined);
-  const invalid = fault?.field === undefined ? undefined : fieldAt(fault.field, all);
+  const [opening, setOpening] = useState(focus);
+  const invalid = fieldAt(fault?.field ?? opening ?? '', all);
 
   useEffect(() => {
     const control = form.current?.querySelector<HTMLElement>('[aria-invalid="true"]');
-    control?.closest('details')?.setAttribute('open', '');
+    for (let outer = control?.closest('details'); outer; outer = outer.parentElement?.closest('details')) {
+      outer.open = true;
+    }
     control?.focus();
   }, [failure]);
 
-  function changed(): void {
+  function change(next: Draft | undefined): void {
+    setDraft(next && { ...draft, ...next });
     setFailure(undefined);
+    setOpening(undefined);
     forget();
+  }
+
+  async function askForSecret(providerId: string): Promise<void> {
+    const result = await window.foyer.setClientSecret({ providerId });
+    if (result.ok || result.error.code === 'cancelled') return;
+    showMessage({
+      tone: 'warning',
+      text: `Saved, but with no secret. ${withLabels(result.error.message, all)}`,
+    });
   }
 
   function submit(event: SyntheticEvent): void {
@@ -67,54 +91,52 @@ export function ProviderForm({
     setFailure(undefined);
     void onSubmit(edited).then((result) => {
       setSaving(false);
-      if (!result.ok) setFailure(result.error);
+      if (!result.ok) return setFailure(result.error);
+      setDraft(undefined);
+      if (edits.clientSecret === 'ask' && edited.clientAuth !== 'none')
+        void askForSecret(result.value.providerId);
     });
   }
 
-  const controls = (fields: FormField[], showKey = false): ReactNode => (
+  const controls = (fields: FormField[]): ReactNode => (
     <div className="settings">
-      {fields.map((field) => (
-        <Control
-          key={field.key}
-          field={field}
-          value={edits[field.key] ?? shownValue(plain, field)}
-          required={!field.optional && !(field.key === 'issuer' && 'endpoints' in edited)}
-          invalid={field.key === invalid?.key}
-          showKey={showKey}
-          onChange={(value) => {
-            setEdits({ ...edits, [field.key]: value });
-            changed();
-          }}
-        />
-      ))}
+      {fields
+        .flatMap((field) => controlsOf(field, plain, { entry: edited, edits, preset, hasSecret }))
+        .map(({ field, value, edit }) => (
+          <Control
+            key={field.label}
+            field={field}
+            value={value}
+            required={!field.optional && !(field.key === 'issuer' && 'endpoints' in edited)}
+            invalid={field.key === invalid?.key}
+            onChange={(next) => change({ edits: { ...edits, ...(edit?.(next) ?? { [field.key]: next }) } })}
+          />
+        ))}
     </div>
   );
 
   return (
     <form ref={form} className="stack" onSubmit={submit}>
-      {header?.(edited)}
+      {header?.(edited, draft ?? {})}
       {controls(layout.main)}
       {wholeEntry && (
-        <TokenApis
-          apis={tokenApis}
-          indexes={indexes}
-          invalidKey={invalid?.key}
-          onChange={(apis) => {
-            setSplit({ plain, tokenApis: apis });
-            changed();
-          }}
-        />
-      )}
-      {layout.more.length > 0 && (
-        <details>
-          <summary>More settings</summary>
-          {layout.more.map(({ title, fields }) => (
-            <fieldset key={title} className="card setting-group">
-              <legend>{title}</legend>
-              {controls(fields, true)}
-            </fieldset>
-          ))}
-        </details>
+        <>
+          <TokenApis
+            apis={tokenApis}
+            indexes={indexes}
+            invalidKey={invalid?.key}
+            onChange={(apis) => change({ tokenApis: apis })}
+          />
+          <details className="more-settings">
+            <summary>More settings</summary>
+            {layout.more.map(({ title, fields }) => (
+              <details key={title}>
+                <summary>{title}</summary>
+                {controls(fields)}
+              </details>
+            ))}
+          </details>
+        </>
       )}
       <div className="stack form-foot">
         {failure && (
@@ -129,6 +151,11 @@ export function ProviderForm({
           {wholeEntry && (
             <button type="button" onClick={() => form.current?.reportValidity() && check({ entry: edited })}>
               Check
+            </button>
+          )}
+          {draft && (
+            <button type="button" className="quiet" onClick={() => change(undefined)}>
+              Discard changes
             </button>
           )}
           <span className="muted small" role="status">

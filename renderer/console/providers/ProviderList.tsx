@@ -4,6 +4,7 @@ import { report } from '../../kit/messages.ts';
 import { Avatar } from '../../kit/parts/Avatar.tsx';
 import { Icon } from '../../kit/parts/Icon.tsx';
 import { grantNames, isLegacy } from '../../kit/parts/names.ts';
+import { saveDraft } from '../shell/drafts.ts';
 import { navigate, signIn } from '../shell/navigation.ts';
 import { FindingList, useCheck } from './Check.tsx';
 import { Page } from './Page.tsx';
@@ -66,7 +67,10 @@ function Row({ provider }: { provider: Provider }): ReactNode {
             <button
               aria-label={`Remove ${name}`}
               onClick={() =>
-                void report(window.foyer.removeProvider({ providerId }), () => `${name} is removed.`)
+                void report(window.foyer.removeProvider({ providerId }), () => {
+                  saveDraft(`edit-provider/${providerId}`, undefined);
+                  return `${name} is removed.`;
+                })
               }
             >
               Remove

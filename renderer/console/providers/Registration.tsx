@@ -33,13 +33,8 @@ export function Registration({ entry, preset, isNew }: Props): ReactNode {
       ) : (
         <p>
           {address
-            ? 'Register a native or desktop app with this redirect URI, and you get a client ID. If the provider refuses the URI, set “Redirect” under “More settings” to “loopback”.'
+            ? 'Register a native or desktop app with this redirect URI, and you get a client ID. If the provider refuses the URI, choose another “Way back”.'
             : 'Register a client that may sign in this way, and you get a client ID. It needs no redirect URI.'}
-        </p>
-      )}
-      {preset?.needsSecret && (
-        <p className="muted">
-          Keep the client secret at hand. A window of its own asks for it at the first sign-in.
         </p>
       )}
     </section>

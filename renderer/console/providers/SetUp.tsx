@@ -33,7 +33,11 @@ export function SetUp({ state, route }: { state: State; route: Route }): ReactNo
     <WithPresets>
       {(presets) =>
         edited ? (
-          <EditProvider provider={edited} presets={presets} />
+          <EditProvider
+            provider={edited}
+            presets={presets}
+            focus={route.screen === 'edit-provider' ? route.field : undefined}
+          />
         ) : (
           <AddProvider presets={presets} back={back} />
         )

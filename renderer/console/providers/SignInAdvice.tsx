@@ -1,5 +1,7 @@
 import './providers.css';
 import type { ReactNode } from 'react';
+import type { Result } from '../../../shared/errors.ts';
+import { report } from '../../kit/messages.ts';
 import { useFoyer } from '../../kit/react.ts';
 import { TraceButton } from '../../kit/screens/TraceButton.tsx';
 import { navigate } from '../shell/navigation.ts';
@@ -9,19 +11,31 @@ import { RedirectUri } from './RedirectUri.tsx';
 /** Helps with a wrong set-up, which a provider shows in the browser and never reports to the app. */
 export function SignInAdvice({ providerId }: { providerId: string }): ReactNode {
   const { providers, product } = useFoyer();
-  const { redirectUri, editable } = providers.find(({ id }) => id === providerId) ?? {};
+  const { redirectUri, editable, canRegister } = providers.find(({ id }) => id === providerId) ?? {};
   const { findings, check } = useCheck();
+  async function registerAgain(): Promise<Result<void>> {
+    const result = await window.foyer.registerAgain({ providerId });
+    return result.ok ? window.foyer.reopenBrowser() : result;
+  }
   return (
     <>
       <p>
-        If the page shows an error, the client ID is usually wrong, or the provider does not have exactly this
-        redirect URI.
+        If the page shows an error, check that the provider knows the client ID and exactly this redirect URI.
       </p>
       {redirectUri && <RedirectUri uri={redirectUri} />}
       <div className="actions">
         <button onClick={() => check({ providerId })}>Check</button>
         {editable && product.allowUserProviders && (
           <button onClick={() => navigate({ screen: 'edit-provider', providerId })}>Edit</button>
+        )}
+        {editable && canRegister && (
+          <button
+            onClick={() =>
+              void report(registerAgain(), () => 'The app is registered again. Go on in your browser.')
+            }
+          >
+            Register again
+          </button>
         )}
         <TraceButton providerId={providerId} />
       </div>

@@ -84,7 +84,7 @@ test('an error names the labels of the form, and leaves other quoted words alone
     '“Token endpoint” or “Audience” holds "acme".',
   );
   expect(inFormWords('Set "clientAuth" to "client_secret_post", or "redirect" to "loopback".')).toBe(
-    'Set “Client authentication” to “Secret in the body”, or “Redirect” to “loopback”.',
+    'Set “Client authentication” to “Secret in the body”, or “Way back” to “loopback”.',
   );
   expect(inFormWords('Check endpoints.token.')).toBe('Check “Token endpoint”.');
   const fields = ['apis.0', 'apis.1.token.audience', 'examples'];

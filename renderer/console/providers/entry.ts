@@ -3,7 +3,7 @@ import type { Preset, PresetField, ProviderEntry } from '../../../shared/setup.t
 import { isRecord } from '../json.ts';
 
 /** `key` is the key in the entry. A dotted key such as `endpoints.token` names a nested one. */
-export type FormField = PresetField & Partial<Pick<Setting, 'type' | 'choices'>>;
+export type FormField = PresetField & Partial<Pick<Setting, 'type'>>;
 
 /** Holds what was typed or chosen, by key. */
 export type Edits = Record<string, string>;
@@ -34,6 +34,7 @@ const asNumber = (text: string): number | string => (/^\d{1,15}$/.test(text) ? N
 function entryValue(edit: string, type: FormField['type']): unknown {
   const text = edit.trim();
   const items = (separator: RegExp): string[] => text.split(separator).filter(Boolean);
+  if (type === 'secret') return '';
   if (type === 'choice') return edit;
   if (type === 'flag') return text && text === 'true';
   if (type === 'seconds') return asNumber(text);
@@ -47,21 +48,22 @@ function entryValue(edit: string, type: FormField['type']): unknown {
 export function withEdits(entry: ProviderEntry, fields: FormField[], edits: Edits): ProviderEntry {
   return fields.reduce((result, { key, type }) => {
     const edit = edits[key];
+    // The one secret that a window may write is the empty one.
+    if (type === 'secret' && edit === 'empty') return { ...result, [key]: '' };
     return edit === undefined ? result : withValue(result, key.split('.'), entryValue(edit, type));
   }, entry);
 }
 
 export function presetEntry({ id, fields }: Preset): ProviderEntry {
-  const defaults = fields.flatMap(({ key, default: value, choices }) =>
-    value && !choices ? [[key, value] as const] : [],
-  );
-  return { preset: id, ...Object.fromEntries(defaults) };
+  const filled = fields.filter((field) => field.default && !field.choices);
+  return { preset: id, ...Object.fromEntries(filled.map((field) => [field.key, field.default])) };
 }
 
-/** Finds the setting that a path such as `apis.1.token.scopes.0` lies in. */
+/** Finds the setting that a path such as `apis.1.token.scopes.0` lies in, or else the first one under it. */
 export function fieldAt(path: string, fields: FormField[]): FormField | undefined {
   const holding = fields.filter(({ key }) => `${path}.`.startsWith(`${key}.`));
-  return holding.sort((a, b) => b.key.length - a.key.length)[0];
+  const within = fields.find(({ key }) => key.startsWith(`${path}.`));
+  return holding.sort((a, b) => b.key.length - a.key.length)[0] ?? within;
 }
 
 /** The main process names a setting by its key in the file, which someone who sees only the form cannot know. */

@@ -12,47 +12,56 @@ export interface Layout {
 export const allFields = ({ main, more }: Layout): FormField[] =>
   main.concat(...more.map(({ fields }) => fields));
 
-/** Gives a field for each setting that fits on a line. A secret never enters the window. */
+/** These are by key, or else by type. */
+const placeholders: Record<string, string> = {
+  issuer: 'https://id.acme.example',
+  apis: 'https://api.acme.example/v1/',
+  parameters: 'name=value&other=value',
+  headers: 'name=value&other=value',
+};
+
+/** Gives a field for each setting that fits on a line. */
 export function fieldsOf(settings: Record<string, Setting>, prefix = ''): FormField[] {
   return Object.entries(settings).flatMap(([name, { type, label, about, choices, keys = {} }]) => {
     const key = prefix + name;
     if (key === 'preset' || key === 'registered') return [];
     if (type === 'object') return fieldsOf(keys, `${key}.`);
-    if (['secret', 'scopeMap', 'objects'].includes(type)) return [];
+    if (type === 'scopeMap' || type === 'objects') return [];
     const options = type === 'flag' ? { true: 'Yes', false: 'No' } : choices;
     const hint = about.replace(/`(.*?)`/g, '“$1”');
-    return { key, label, type, hint, choices: options && { '': 'Default', ...options }, optional: true };
+    const placeholder = placeholders[key] ?? placeholders[type];
+    return {
+      key,
+      label,
+      type,
+      hint,
+      placeholder,
+      choices: options && { '': 'Default', ...options },
+      optional: true,
+    };
   });
 }
-
-const placeholders: Record<string, string> = {
-  issuer: 'https://id.acme.example',
-  apis: 'https://api.acme.example/v1/',
-};
 
 const fields = fieldsOf(providerSettings);
 
 const pick = (...keys: string[]): FormField[] =>
-  keys.flatMap((key) =>
-    fields
-      .filter((field) => field.key === key)
-      .map((field) => ({
-        ...field,
-        placeholder: placeholders[key],
-        optional: key !== 'issuer' && key !== 'clientId',
-      })),
-  );
+  keys.flatMap((key) => fields.filter((field) => field.key === key));
 
 /** Only a new provider's id can be chosen, since accounts and the registered redirect URI refer to it. */
 export function layoutOf(preset: Preset | undefined, isNew: boolean): Layout {
-  const main = preset?.fields ?? pick('issuer', 'clientId', 'name', 'grant', 'scopes', 'apis');
+  const needed = pick('issuer', 'clientId').map((field) => ({ ...field, optional: false }));
+  const scopes = pick('scopes').map((field) => ({ ...field, placeholder: preset && 'As the preset has it' }));
+  const main = preset
+    ? [...preset.fields, ...pick('clientSecret', 'grant', 'redirect'), ...scopes]
+    : [...needed, ...pick('clientSecret', 'grant', 'redirect', 'scopes', 'apis', 'name')];
   const isRare = ({ key }: FormField): boolean =>
     !main.some((field) => field.key === key) && (isNew || key !== 'id');
   const more = Object.entries(settingGroups).map(([title, group]) => ({
     title,
     fields: fieldsOf(group).filter(isRare),
   }));
-  return { main, more };
+  const legacy = pick('grant').map((field) => ({ ...field, key: 'legacyGrant', label: 'Implicit flow' }));
+  return { main, more: [...more, { title: 'Legacy', fields: legacy }] };
 }
 
 /** Rewords a message that is shown away from the form, such as that of a failed sign-in. */

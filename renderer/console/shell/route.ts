@@ -3,7 +3,7 @@ import type { SignInOutcome, State } from '../../../shared/views.ts';
 export type Route =
   | { screen: 'profile' | 'api'; accountId: string }
   | { screen: 'home' | 'add-account' | 'providers' | 'add-provider' }
-  | { screen: 'edit-provider'; providerId: string };
+  | { screen: 'edit-provider'; providerId: string; field?: string };
 
 /** The bridge refuses a longer `returnTo`. */
 const longestReturnTo = 2048;

@@ -4,20 +4,17 @@ interface Props {
   label: string;
   hint?: ReactNode;
   optional?: boolean;
-  /** This follows the label, without becoming part of the control's name. */
-  aside?: ReactNode;
   /** Spread the argument onto the control. */
   children: (control: { id: string; 'aria-describedby'?: string }) => ReactNode;
 }
 
-export function Field({ label, hint, optional, aside, children }: Props): ReactNode {
+export function Field({ label, hint, optional, children }: Props): ReactNode {
   const id = useId();
   return (
     <div className="field">
       <div>
         <label htmlFor={id}>{label}</label>
         {optional && <span className="muted small"> optional</span>}
-        {aside}
       </div>
       {children({ id, 'aria-describedby': hint ? `${id}hint` : undefined })}
       {hint && (
