@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from './support/fixtures.ts';
 import { readIfThere } from './support/wait.ts';
+import { button } from './support/window.ts';
 
 test('the Help menu opens the docs, the log, the licences and About', async ({ launch, newDesktop }) => {
   const desktop = await newDesktop({ keyring: 'none' });
@@ -23,7 +24,11 @@ test('the Help menu opens the docs, the log, the licences and About', async ({ l
   await choose('Third-party licences');
   await expect.poll(() => readIfThere(shown)).toMatch(/^oauth4webapi \S+ \(MIT\)$/m);
   const manual = new URL(await desktop.catchUrl(() => choose('Documentation')), 'file:///');
-  expect(readIfThere(decodeURIComponent(manual.pathname))).toContain('<a href="#docs/guides/providers.md">');
+  const html = readIfThere(decodeURIComponent(manual.pathname));
+  expect(html).toContain('<a href="#docs/guides/providers.md">');
+  const firstStep = html.slice(0, html.indexOf('</p>', html.indexOf('<h2')));
+  expect(firstStep).not.toContain('npm');
+  await expect(button(app, /<strong>(.*?)</.exec(firstStep)[1])).toBeVisible();
   await choose('About Foyer');
   expect(await desktop.window('^About Foyer$')).toBeTruthy();
 });

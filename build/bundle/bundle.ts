@@ -34,10 +34,10 @@ function compiledIn({
   publisher: _publisher,
   version: _version,
   icon: _icon,
-  window: _window,
+  window,
   ...settings
 }: ProductFile): AppProduct {
-  return settings;
+  return { ...settings, console: !window };
 }
 
 /** Builds one part and gives the licences of the packages that went into it. */

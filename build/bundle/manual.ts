@@ -13,6 +13,14 @@ pre{padding:.8rem;overflow:auto;background:#8882}
 table{border-collapse:collapse}
 td,th{padding:.3rem .6rem;border:1px solid #8886;text-align:start;vertical-align:top}`;
 
+/** Whoever opens the manual has the app before them, so the pages about its window come first. */
+const forTheWindow = [
+  'tutorials/first-call',
+  'guides/requests',
+  'guides/providers',
+  'guides/troubleshooting',
+].map((page) => `docs/${page}.md`);
+
 /** Makes a heading's anchor as GitHub does, since the pages' links are written for it. */
 const slug = (heading: string): string =>
   heading
@@ -48,7 +56,8 @@ export async function writeManual(outDir: string, product: ProductFile): Promise
   const docs = (await readdir(path.join(root, 'docs'), { recursive: true })).filter((name) =>
     name.endsWith('.md'),
   );
-  const pages = ['README.md', ...docs.map((name) => `docs/${name.replaceAll(path.sep, '/')}`).sort()];
+  const all = docs.map((name) => `docs/${name.replaceAll(path.sep, '/')}`).sort();
+  const pages = [...new Set([...forTheWindow, 'README.md', ...all])];
   const sections = await Promise.all(
     pages.map(async (page) => renderPage(page, await readFile(path.join(root, page), 'utf8'), pages)),
   );

@@ -55,15 +55,14 @@ function overflowing() {
     .map((element) => element.outerHTML.slice(0, 160));
 }
 
-/**
- * Holds what is on screen to axe in both themes, and to a width of 480 px at 100% and 200% zoom.
- * With FOYER_E2E_PICTURES=DIR it also saves a picture of each, to judge the design by.
- */
-export async function inspect(app: App, name: string, page = app.page) {
+/** With FOYER_E2E_PICTURES=DIR this saves a picture, to judge the design by. */
+export async function keep(app: App, name: string, page = app.page) {
   const folder = process.env.FOYER_E2E_PICTURES;
-  const keep = async (variant: string) => {
-    if (folder) await writeFile(join(folder, `${name}.${variant}.png`), await capture(app, page));
-  };
+  if (folder) await writeFile(join(folder, `${name}.png`), await capture(app, page));
+}
+
+/** Holds what is on screen to axe in both themes, and to a width of 480 px at 100% and 200% zoom. */
+export async function inspect(app: App, name: string, page = app.page) {
   const size = await page.evaluate(() => [innerWidth, innerHeight]);
 
   if (!(await page.evaluate(() => 'axe' in window))) await page.evaluate(axe.source);
@@ -78,12 +77,12 @@ export async function inspect(app: App, name: string, page = app.page) {
       nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`),
     );
     expect.soft(found, `axe on ${name}, ${colorScheme}`).toEqual([]);
-    await keep(colorScheme);
+    await keep(app, `${name}.${colorScheme}`, page);
   }
   for (const zoom of [1, 2]) {
     await resize(app, page, [480, size[1], zoom]);
     expect.soft(await page.evaluate(overflowing), `overflow on ${name} at ${zoom * 100}%`).toEqual([]);
-    await keep(`narrow-${zoom}`);
+    await keep(app, `${name}.narrow-${zoom}`, page);
   }
   await resize(app, page, size);
 }

@@ -46,9 +46,12 @@ test('the whole job can be done by keyboard alone, with the focus always in sigh
   await tabTo(button('Next page'));
   await keyboard.press('Enter');
   await expect(response).toContainText('page=3&per_page=1');
-  await expect(response).toBeFocused();
+  await expect(button('Next page')).toBeFocused();
+  await keyboard.press('Enter');
+  await expect(response).toContainText('page=4&per_page=1');
 
   await resize(app, page, [480, 600]);
+  await keyboard.press('Control+l');
   await tabTo(button('Accounts'), 'Shift+Tab');
   await keyboard.press('Enter');
   await inspect(app, 'unfolded');

@@ -38,6 +38,23 @@ test("the sign-in has the product's name, colour and font, and leaves its own sc
   await expect(app.page.getByRole('main')).toHaveCSS('border-top-width', '0px');
 });
 
+test("the console's shortcuts are not in the product's menu, and its page gets those keys", async ({
+  desktop,
+}) => {
+  const menus = await app.electron.evaluate(({ Menu }) =>
+    Menu.getApplicationMenu().items.map(({ label }) => label),
+  );
+  expect(menus).not.toContain('&Go');
+  await app.page.evaluate(() => {
+    window.taken = {};
+    addEventListener('keydown', (event) => (window.taken[event.key] = event.defaultPrevented));
+  });
+  await desktop.typeInto(await desktop.window('^Acme Desk'), '', 'ctrl+n', 'ctrl+l', 'ctrl+Tab', 'Escape');
+  await expect
+    .poll(() => app.page.evaluate(() => window.taken))
+    .toMatchObject({ n: false, l: false, Tab: false, Escape: false });
+});
+
 test('API clients, forms, streams and errors work through the real bridge', async ({ demo }) => {
   const streams: Readable[] = [];
   function openStream() {

@@ -264,7 +264,7 @@ test('a call to an API that lacks consent offers to ask for it', async ({ demo }
   await expect(response()).toContainText('200 OK');
 });
 
-test('a request survives a step-up and a kill, and a new page never has a write ready to send', async ({
+test('a request survives a step-up and a kill, and a write that was sent comes back with a warning', async ({
   desktop,
 }) => {
   await tab('Headers').click();
@@ -290,10 +290,9 @@ test('a request survives a step-up and a kill, and a new page never has a write 
   await deliver(app, await visit(await desktop.catchUrl(() => button('Sign in to continue').click())));
   await expect(button('Send again')).toBeFocused();
   await app.page.reload();
-  await expect(button('Put it in the form')).not.toBeFocused();
-  await expect(method()).toHaveValue('GET');
-  await button('Put it in the form').click();
+  await expect(response()).toContainText('sent before the window restarted');
   await expect(method()).toHaveValue('DELETE');
+  await expect(app.page.getByRole('heading', { name: 'Alice Moreau' })).toBeFocused();
 });
 
 test('the history has outlived the restart, can be searched and pinned, and goes at sign-out', async () => {
@@ -315,8 +314,13 @@ test('the history has outlived the restart, can be searched and pinned, and goes
     readdirSync(folder, { recursive: true })
       .map((name) => join(folder, name))
       .filter((file) => statSync(file, { throwIfNoEntry: false })?.isFile());
-  expect(files().map((file) => readFileSync(file).includes('canned'))).toEqual([false]);
+  expect(files().map((file) => readFileSync(file).includes('canned'))).not.toContain(true);
+  expect(readdirSync(folder)).toHaveLength(2);
+  await button('Sign out').click();
+  await expect(app.page.getByRole('dialog')).toContainText('Its history goes too, with 1 pinned request.');
+  await inspect(app, 'sign-out-pinned');
+  await button('Cancel').click();
   await signOut(app);
-  await expect.poll(() => readdirSync(folder)).toEqual([]);
+  await expect.poll(() => readdirSync(folder)).toEqual(['app']);
   expect(other.seen).toHaveLength(sentBefore);
 });

@@ -69,7 +69,9 @@ test('the profile shows who signed in, and a missing scope can be asked for', as
   await expect(app.page.getByRole('tabpanel')).toContainText(
     /Harbour Works.*Not grantedfiles:write.*System keyring.*DPoP/,
   );
+  await expect(app.page.getByText('files:read', { exact: true })).toHaveCount(1);
   await button('Ask for more').click();
+  await expect(app.page.getByRole('textbox', { name: 'Scopes to ask for' })).toBeFocused();
   await inspect(app, 'profile-missing');
 
   await finishQuickly(app, () => button('Ask').click());
@@ -185,7 +187,7 @@ test('a locked keyring, a legacy flow, notices, an API that needs consent and a 
     ],
   });
   await expect(app.page.getByRole('main')).toContainText(
-    /No keyring.*Legacy flow.*audience cannot.*Renew now.*Memory only/,
+    /No keyring.*legacy flow.*audience cannot.*Renew now.*Memory only/,
   );
   await expect(app.page.getByRole('navigation')).toContainText('Acme Desk');
   await expect(button('Providers')).toBeHidden();

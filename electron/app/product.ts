@@ -4,6 +4,8 @@ import type { Product } from '../ports.ts';
 export interface AppProduct extends Product {
   appId: string;
   description: string;
+  /** The window is Foyer's own console, and not a team's. */
+  console: boolean;
   /** The feed's folder, with its last slash, and the raw Ed25519 keys in base64url that may sign the feed. */
   updates?: { url: string; publicKeys: string[] };
 }

@@ -4,8 +4,9 @@ import type { Failure, Result } from '../../shared/errors.ts';
 import type { Account, SignInOutcome, State } from '../../shared/views.ts';
 import { announce, messages, showMessage, type Message } from './messages.ts';
 import { hasBridge, noBridge } from './page.ts';
+import { accountName } from './parts/names.ts';
 import { createStore } from './parts/store.ts';
-import { watch } from './state.ts';
+import { currentState, watch } from './state.ts';
 
 interface Session {
   chosenId?: string;
@@ -16,6 +17,8 @@ interface Session {
 export const session = createStore<Session>({});
 
 let newestRequest: Input<'signIn'> | undefined;
+/** These accounts were here when the newest sign-in set out to add another. */
+let accountsBefore: Account[] = [];
 
 export function chooseAccount(accountId: string): void {
   session.update({ chosenId: accountId, adding: false });
@@ -33,10 +36,23 @@ function failureMessage(error: Failure, providerId: string): Message {
   };
 }
 
+function sameAccountMessage(account: Account): Message {
+  const advice =
+    account.grant === 'client_credentials'
+      ? 'A service account belongs to its client, so another needs a provider of its own.'
+      : `For another account, log out of ${account.providerName} in the browser first, or open the sign-in in a private window.`;
+  return {
+    tone: 'info',
+    title: 'No account was added',
+    text: `${account.providerName} signed in ${accountName(account)}, who is here already. ${advice}`,
+  };
+}
+
 /** Does what the bridge's `signIn` does, and shows a failure in the notices with a way to try again. */
 export async function signIn(request: Input<'signIn'>): Promise<Result<Output<'signIn'>>> {
   if (!hasBridge()) return { ok: false, error: noBridge };
   newestRequest = request;
+  accountsBefore = request.accountId ? [] : [...currentState().accounts];
   showMessage(undefined);
   session.update({ adding: false });
   const result = await window.foyer.signIn(request);
@@ -73,7 +89,10 @@ watch((state, previous) => {
   const outcome = newOutcome(state, previous);
   if (outcome?.ok) {
     chooseAccount(outcome.accountId);
-    messages.update({ message: undefined, announcement: 'Signed in.' });
+    const same = accountsBefore
+      .splice(0)
+      .find(({ id, status }) => id === outcome.accountId && status === 'active');
+    messages.update({ message: same && sameAccountMessage(same), announcement: 'Signed in.' });
   } else if (outcome) showMessage(failureMessage(outcome.error, outcome.providerId));
   else if (state.pending && !previous.pending) showMessage(undefined);
   // An account's status banner may now say what the message says.

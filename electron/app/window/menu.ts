@@ -1,6 +1,7 @@
-import { app, dialog, Menu, type MenuItemConstructorOptions } from 'electron';
+import { app, BrowserWindow, dialog, Menu, type MenuItemConstructorOptions } from 'electron';
 import { existsSync } from 'node:fs';
 import path from 'node:path';
+import { shortcuts } from '../../../shared/shortcuts.ts';
 import { product } from '../product.ts';
 import { manualFile } from './help-files.ts';
 import type { MenuUpdater } from './help.ts';
@@ -30,6 +31,23 @@ function item(
   return { label, click };
 }
 
+/** The page takes the keys itself, so a click on the item only presses them there. */
+function shortcutItem({
+  label,
+  accelerator,
+}: {
+  label: string;
+  accelerator: string;
+}): MenuItemConstructorOptions {
+  const [keyCode = '', held] = accelerator.split('+').reverse();
+  const modifier = held === 'CommandOrControl' && process.platform === 'darwin' ? 'meta' : 'control';
+  const click: MenuItemConstructorOptions['click'] = (_item, window, { triggeredByAccelerator }) => {
+    if (triggeredByAccelerator || !(window instanceof BrowserWindow)) return;
+    window.webContents.sendInputEvent({ type: 'keyDown', keyCode, modifiers: held ? [modifier] : [] });
+  };
+  return { label, accelerator, registerAccelerator: false, click };
+}
+
 export function installMenu({ logPath, openUrl, updater }: MenuOptions): void {
   const { name, homepage } = product;
   const mac = process.platform === 'darwin';
@@ -55,6 +73,7 @@ export function installMenu({ logPath, openUrl, updater }: MenuOptions): void {
         ...only(!app.isPackaged, separator, { role: 'reload' }, { role: 'toggleDevTools' }),
       ],
     },
+    ...only(product.console, { label: '&Go', submenu: Object.values(shortcuts).map(shortcutItem) }),
     ...only(mac, { role: 'windowMenu' }),
     {
       role: 'help',

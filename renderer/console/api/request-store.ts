@@ -1,20 +1,17 @@
 import type { Failure, Result } from '../../../shared/errors.ts';
-import type { HistoryEntry } from '../../../shared/history.ts';
 import type { Account, FileResponse, SignInOutcome } from '../../../shared/views.ts';
 import { announce } from '../../kit/messages.ts';
 import { createStore, type Store } from '../../kit/parts/store.ts';
-import { watch } from '../../kit/state.ts';
-import { fromReturnTo } from '../shell/route.ts';
+import { newOutcome } from '../../kit/session.ts';
+import { currentState, watch } from '../../kit/state.ts';
+import { draftsOf, saveDraft, warnIfUnsaved } from '../shell/drafts.ts';
 import { forHistory } from './history/entries.ts';
-import { fieldAt } from '../json.ts';
 import { receive, type Received } from './receive.ts';
-import { draftOf, isWrite, parseDraft, toRequest, type Draft } from './request/draft.ts';
+import { defaultUpload, draftOf, formPart, isWrite, named, toRequest, type Draft } from './request/draft.ts';
 import { contentOf } from './response/content.ts';
 import { inSlices } from './viewer/slices.ts';
 
-export type UploadMode = 'whole' | 'ranges' | 'form-data';
-
-export type Action = { kind: 'request' | 'download' } | { kind: 'upload'; mode: UploadMode; field: string };
+export type Action = 'request' | 'download' | 'upload';
 
 export interface Responded extends Received {
   step: 'streaming' | 'completed';
@@ -34,28 +31,43 @@ export type Call = {
   | { step: 'failed'; error: Failure }
   /** The user has signed in since the call was refused, so it can be sent again. */
   | { step: 'ready-again' }
-  /** A write came back from a sign-in to a new page, which cannot know whether it has been sent since. */
-  | { step: 'held-back' }
+  /** It was sent before this page loaded, so its outcome is not known. */
+  | { step: 'restored' }
   | Responded
 );
 
 interface RequestState {
   accountId: string;
   draft: Draft;
+  /** This tells how the draft got into the form. */
+  note?: { tone: 'info' | 'warning'; text: string };
   call?: Call;
-  history?: HistoryEntry[];
-  historyError?: string;
 }
 
 /** Holds an account's request and latest response. It outlives the screen, so a call survives navigation. */
 export type RequestStore = Store<RequestState>;
 
-const stores = new Map<string, RequestStore>();
-let resumedFrom: string | undefined;
+/** These failures are no refusal: the same call may work at once, or may have been carried out. */
+export const interruptions = ['cancelled', 'offline', 'timeout', 'busy'];
 
-watch(({ accounts }) => {
-  for (const accountId of stores.keys()) {
-    if (!accounts.some(({ id }) => id === accountId)) stores.delete(accountId);
+const stores = new Map<string, RequestStore>();
+
+/** Offers a call again whose refusal a sign-in may have put right. */
+function afterSignIn(store: RequestStore, outcome?: SignInOutcome | null): void {
+  const { accountId, call } = store.get();
+  if (!call || !outcome?.ok || outcome.accountId !== accountId) return;
+  const refused =
+    (call.step === 'failed' && !interruptions.includes(call.error.code)) ||
+    (call.step === 'completed' && (call.response.stepUp ?? [401, 403].includes(call.response.status))) ||
+    (call.step === 'restored' && !isWrite(call.draft.method));
+  const { action, draft, earlierPages } = call;
+  if (refused) store.update({ call: { id: outcome.id, action, draft, earlierPages, step: 'ready-again' } });
+}
+
+watch((state, previous) => {
+  for (const [accountId, store] of stores) {
+    if (state.accounts.some(({ id }) => id === accountId)) afterSignIn(store, newOutcome(state, previous));
+    else stores.delete(accountId);
   }
 });
 
@@ -66,46 +78,28 @@ window.foyer.onProgress(({ callId, bytes, total }) => {
   }
 });
 
-export function storeFor({ id, examples }: Account): RequestStore {
-  // A new page never starts with a write in its form, where Enter would send it.
-  const example = examples.find((each) => !isWrite(draftOf(each).method));
-  const store = stores.get(id) ?? createStore<RequestState>({ accountId: id, draft: draftOf(example) });
-  stores.set(id, store);
+/** Call this once the account's drafts have loaded. */
+export function storeFor({ id: accountId, examples }: Account): RequestStore {
+  const known = stores.get(accountId);
+  if (known) return known;
+  const saved = draftsOf(accountId).get().values.request as { draft?: Draft; sentAs?: Action } | undefined;
+  // An example that writes is not put in the form unasked, where Enter would send it.
+  const draft = saved?.draft ?? draftOf(examples.find((each) => !isWrite(draftOf(each).method)));
+  const action = saved?.sentAs;
+  const call = action && { id: '', action, draft, earlierPages: [], step: 'restored' as const };
+  const store = createStore<RequestState>({ accountId, draft, call });
+  stores.set(accountId, store);
+  afterSignIn(store, currentState().lastSignIn);
+  store.subscribe(() => {
+    const { draft: typed, call: latest } = store.get();
+    const sentAs = isInForm(store) ? latest?.action : undefined;
+    if (stores.get(accountId) === store) saveDraft('request', { draft: typed, sentAs }, accountId);
+  });
   return store;
 }
 
-/** Restores the request after a sign-in that began on this screen, also in a window that has only just opened. */
-export function resume(store: RequestStore, outcome: SignInOutcome | null): void {
-  if (!outcome || outcome.id === resumedFrom) return;
-  const { accountId, call } = store.get();
-  const returned = fromReturnTo(outcome.returnTo);
-  if (returned.route?.screen !== 'api' || returned.route.accountId !== accountId) return;
-  resumedFrom = outcome.id;
-
-  if (call) {
-    const refused = call.step === 'failed' || (call.step === 'completed' && call.response.status >= 400);
-    const { action, draft, earlierPages } = call;
-    if (outcome.ok && refused)
-      store.update({ call: { id: outcome.id, action, draft, earlierPages, step: 'ready-again' } });
-    return;
-  }
-  const draft = parseDraft(returned.draft);
-  if (!draft) return;
-  const restored = { id: outcome.id, action: { kind: 'request' as const }, draft, earlierPages: [] };
-  if (isWrite(draft.method)) return store.update({ call: { ...restored, step: 'held-back' } });
-  // Only the draft is left, which is enough to repeat a request but not a file transfer.
-  const repeatable = outcome.ok && fieldAt(returned.draft, ['kind']) === 'request';
-  store.update({ draft, call: repeatable ? { ...restored, step: 'ready-again' } : undefined });
-}
-
-/** Shows the list that a history call returns. Calls are answered in order, so the last list is the newest. */
-export function showHistory(store: RequestStore, pending: Promise<Result<HistoryEntry[]>>): void {
-  void pending.then((result) => {
-    if (result.ok) store.update({ history: result.value, historyError: undefined });
-    // A request that is too large for the history is refused when it is sent, with its own message.
-    else if (result.error.code !== 'too_large') store.update({ historyError: result.error.message });
-  });
-}
+/** Tells whether the form still holds the request of the latest call. */
+export const isInForm = (store: RequestStore): boolean => store.get().draft === store.get().call?.draft;
 
 export function cancel(store: RequestStore): void {
   const { call } = store.get();
@@ -114,26 +108,27 @@ export function cancel(store: RequestStore): void {
 }
 
 async function transfer(accountId: string, { id, action, draft }: Call): Promise<Result<Received>> {
-  const input = { accountId, callId: id, ...toRequest(draft, action.kind !== 'upload') };
-  const result = await (action.kind === 'upload'
+  const input = { accountId, callId: id, ...toRequest(draft, action !== 'upload') };
+  const { mode, field, fields } = draft.upload ?? defaultUpload;
+  const result = await (action === 'upload'
     ? window.foyer.upload({
         ...input,
-        ...(action.mode === 'ranges' && { mode: 'ranges' }),
-        ...(action.mode === 'form-data' && { multipart: { type: 'form-data', field: action.field } }),
+        ...(mode === 'ranges' && { mode }),
+        ...(mode === 'form-data' && { multipart: { type: mode, field, parts: named(fields).map(formPart) } }),
       })
     : window.foyer.download(input));
   if (!result.ok) return result;
   const response = result.value;
   const content = await inSlices(contentOf(response));
-  const size = (action.kind === 'download' && response.file?.bytes) || response.body.length;
+  const size = (action === 'download' && response.file?.bytes) || response.body.length;
   return { ok: true, value: { response, content, size, milliseconds: 0 } };
 }
 
-/** Sends the form's request, or puts another in the form and sends that. An open stream gives way to it. */
+/** Sends a request, which also goes into the form unless that holds unsent edits. An open stream gives way. */
 export async function send(
   store: RequestStore,
   action: Action,
-  draft = store.get().draft,
+  draft: Draft,
   earlierPages: Draft[] = [],
 ): Promise<void> {
   const { accountId, call: before } = store.get();
@@ -141,11 +136,11 @@ export async function send(
   cancel(store);
   const sent = { id: crypto.randomUUID(), action, draft, earlierPages };
   const running: Call = { ...sent, step: 'running' };
-  store.update({ draft, call: running });
+  store.update({ call: running, note: undefined, ...(isInForm(store) && { draft }) });
   announce('Sending.');
-  const request = forHistory(draft, action.kind === 'upload');
+  const request = forHistory(draft, action === 'upload');
   const remember = (status?: number): void =>
-    showHistory(store, window.foyer.addToHistory({ accountId, request, status }));
+    warnIfUnsaved(window.foyer.addToHistory({ accountId, request, status }));
   // The history has the request before it goes out, so that a crash or an endless wait does not lose it.
   remember();
 
@@ -160,7 +155,7 @@ export async function send(
     store.update({ call: { ...sent, ...received, step, receivedAt: Date.now() } });
   }
 
-  const result = await (action.kind === 'request'
+  const result = await (action === 'request'
     ? receive(
         { accountId, callId: sent.id, ...toRequest(draft) },
         {

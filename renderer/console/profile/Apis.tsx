@@ -24,7 +24,8 @@ export function Apis({ account }: { account: Account }): ReactNode {
           <li key={url}>
             <code>{url}</code>
             <span className="muted small">{tokenNames[grant]}</span>
-            {scopes.length > 0 && <Chips scopes={scopes} />}
+            {/* The sign-in's own scopes stand above. */}
+            {grant !== 'sign_in' && scopes.length > 0 && <Chips scopes={scopes} />}
             {problem && (
               <Banner
                 tone="warning"

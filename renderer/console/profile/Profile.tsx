@@ -67,7 +67,7 @@ interface Props {
 
 export function Profile({ account, storage }: Props): ReactNode {
   const [claimsOpen, setClaimsOpen] = useState(false);
-  const { claims } = account.profile;
+  const { claims, email, emailVerified } = account.profile;
   const found = memberships(claims);
   return (
     <div className="sections">
@@ -78,10 +78,16 @@ export function Profile({ account, storage }: Props): ReactNode {
       ) : (
         account.caveat && <Banner tone="info">{account.caveat}</Banner>
       )}
-      {found.length > 0 && (
+      {(Boolean(email) || found.length > 0) && (
         <section>
-          <h2>Membership</h2>
+          <h2>Identity</h2>
           <dl className="card facts">
+            {email && (
+              <Fact name="Email">
+                <bdi>{email}</bdi> {emailVerified === true && <span className="badge success">Verified</span>}
+                {emailVerified === false && <span className="badge warning">Not verified</span>}
+              </Fact>
+            )}
             {found.map(({ label, values }) => (
               <Fact key={label} name={label}>
                 <ClaimValue value={values} />

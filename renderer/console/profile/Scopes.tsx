@@ -1,15 +1,18 @@
-import { useState, type ReactNode, type SyntheticEvent } from 'react';
+import type { ReactNode, SyntheticEvent } from 'react';
+import { flushSync } from 'react-dom';
 import type { Account } from '../../../shared/views.ts';
 import { Field } from '../../kit/parts/Field.tsx';
 import { Fact } from '../Fact.tsx';
+import { useDraft } from '../shell/drafts.ts';
 import { signInAs } from '../shell/navigation.ts';
 
 export function Scopes({ account }: { account: Account }): ReactNode {
   const { grantedScopes, missingScopes } = account;
-  const [typed, setTyped] = useState<string>();
+  const [typed, setTyped] = useDraft<string>('scopes');
 
   function ask(event: SyntheticEvent): void {
     event.preventDefault();
+    setTyped(undefined);
     signInAs(account, 'profile', { scopes: typed?.split(/[\s,]+/).filter(Boolean) });
   }
 
@@ -20,7 +23,10 @@ export function Scopes({ account }: { account: Account }): ReactNode {
         <button
           className="link"
           aria-expanded={typed !== undefined}
-          onClick={() => setTyped(typed === undefined ? missingScopes.join(' ') : undefined)}
+          onClick={({ currentTarget }) => {
+            flushSync(() => setTyped(typed === undefined ? missingScopes.join(' ') : undefined));
+            currentTarget.closest('section')?.querySelector('input')?.focus();
+          }}
         >
           Ask for more
         </button>

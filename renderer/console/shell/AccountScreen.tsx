@@ -1,8 +1,7 @@
 import { useState, type ReactNode } from 'react';
 import type { Account, State } from '../../../shared/views.ts';
 import { Avatar } from '../../kit/parts/Avatar.tsx';
-import { Icon } from '../../kit/parts/Icon.tsx';
-import { accountName, isLegacy } from '../../kit/parts/names.ts';
+import { accountName } from '../../kit/parts/names.ts';
 import { onDemand } from '../../kit/parts/on-demand.tsx';
 import { Tabs } from '../../kit/parts/Tabs.tsx';
 import { Title } from '../../kit/parts/Title.tsx';
@@ -10,6 +9,7 @@ import { SignOut } from '../../kit/screens/SignOut.tsx';
 import { StatusBanner } from '../../kit/screens/StatusBanner.tsx';
 import { signInAgain } from '../../kit/session.ts';
 import { Profile } from '../profile/Profile.tsx';
+import { DraftOwner } from './drafts.ts';
 import { navigate } from './navigation.ts';
 import { toReturnTo } from './route.ts';
 
@@ -23,53 +23,48 @@ interface Props {
 
 export function AccountScreen({ state, account, tab }: Props): ReactNode {
   const [signingOut, setSigningOut] = useState(false);
-  const { email, emailVerified, picture } = account.profile;
+  const name = accountName(account);
   const returnTo = toReturnTo({ screen: tab, accountId: account.id });
   return (
-    <div className="page">
-      <header className="identity">
-        <Avatar name={accountName(account)} picture={picture} />
-        <div className="identity-text">
-          <Title>
-            <bdi>{accountName(account)}</bdi>
-          </Title>
-          <p className="identity-detail">
-            {email && <bdi>{email}</bdi>}
-            {email && emailVerified === true && (
-              <span className="badge success">
-                <Icon name="check" />
-                Verified
-              </span>
-            )}
-            {email && emailVerified === false && <span className="badge warning">Not verified</span>}
-            {account.grant === 'client_credentials' && <span className="badge">Service account</span>}
-            {isLegacy(account.grant) && <span className="badge warning">Legacy flow</span>}
-          </p>
-        </div>
-        <div className="actions">
-          {account.status === 'active' && (
-            <button className="quiet" onClick={() => signInAgain(account, returnTo)}>
-              Sign in again
-            </button>
-          )}
-          <button onClick={() => setSigningOut(true)}>Sign out</button>
-        </div>
-      </header>
-      <StatusBanner account={account} returnTo={returnTo} />
+    <div className="account">
       <Tabs
         label="Account"
+        forTyping
         tabs={[
           { key: 'profile', label: 'Profile' },
           { key: 'api', label: 'API calls' },
         ]}
         selected={tab}
         onSelect={(screen) => navigate({ screen, accountId: account.id })}
+        lead={
+          <div className="identity" title={name}>
+            <Avatar name={name} picture={account.profile.picture} />
+            <Title>
+              <bdi className="clipped">{name}</bdi>
+            </Title>
+          </div>
+        }
+        aside={
+          <div className="actions">
+            {account.status === 'active' && (
+              <button className="quiet compact" onClick={() => signInAgain(account, returnTo)}>
+                Sign in again
+              </button>
+            )}
+            <button className="compact" onClick={() => setSigningOut(true)}>
+              Sign out
+            </button>
+          </div>
+        }
       >
-        {tab === 'profile' ? (
-          <Profile account={account} storage={state.storage} />
-        ) : (
-          <ApiCalls account={account} lastSignIn={state.lastSignIn} />
-        )}
+        <StatusBanner account={account} returnTo={returnTo} />
+        <DraftOwner value={account.id}>
+          {tab === 'profile' ? (
+            <Profile account={account} storage={state.storage} />
+          ) : (
+            <ApiCalls account={account} />
+          )}
+        </DraftOwner>
       </Tabs>
       {signingOut && <SignOut account={account} onClose={() => setSigningOut(false)} />}
     </div>

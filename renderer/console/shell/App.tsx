@@ -64,7 +64,7 @@ function Ready({ state }: { state: State }): ReactNode {
   const { leftSignIn } = useSyncExternalStore(navigation.subscribe, navigation.get);
   const { message } = useSyncExternalStore(messages.subscribe, messages.get);
   const route = currentRoute();
-  useEffect(() => saveDraft('place', toReturnTo(route)), [route]);
+  useEffect(() => saveDraft('place', { route: toReturnTo(route), signInId: state.lastSignIn?.id }));
   const pending = leftSignIn ? null : state.pending;
   const screenKey = pending ? 'waiting' : 'accountId' in route ? route.accountId : route.screen;
 

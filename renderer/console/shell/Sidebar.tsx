@@ -1,7 +1,7 @@
 import { useCallback, useDeferredValue, useRef, useState, type ReactNode } from 'react';
 import type { State } from '../../../shared/views.ts';
 import { Icon, ProductIcon } from '../../kit/parts/Icon.tsx';
-import { AccountEntry } from '../../kit/screens/AccountEntry.tsx';
+import { AccountEntry, providerLabel } from '../../kit/screens/AccountEntry.tsx';
 import { navigate } from './navigation.ts';
 import type { Route } from './route.ts';
 
@@ -48,6 +48,7 @@ export function Sidebar({ state, route }: { state: State; route?: Route }): Reac
           <AccountEntry
             key={account.id}
             account={account}
+            provider={providerLabel(account, state.accounts)}
             current={account.id === accountId}
             onChoose={choose}
           />

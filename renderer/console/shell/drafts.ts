@@ -1,5 +1,6 @@
 // Keeps what was typed through screens and restarts. The main process stores it as it stores the history.
 import { createContext, use, useSyncExternalStore } from 'react';
+import type { Result } from '../../../shared/errors.ts';
 import { showMessage } from '../../kit/messages.ts';
 import { createStore, type Store } from '../../kit/parts/store.ts';
 import { watch } from '../../kit/state.ts';
@@ -26,6 +27,15 @@ export function draftsOf(accountId?: string): Drafts {
   return drafts;
 }
 
+/** Tells of a failure to save once, and not with each key or request. */
+export function warnIfUnsaved(saving: Promise<Result<unknown>>): void {
+  void saving.then((result) => {
+    if (result.ok || result.error.code === 'sign_in_required' || result.error.message === lastFailure) return;
+    lastFailure = result.error.message;
+    showMessage({ tone: 'warning', text: lastFailure });
+  });
+}
+
 /** Saves plain JSON at once, or discards the draft if `value` is undefined. */
 export function saveDraft(name: string, value: unknown, accountId?: string): void {
   const drafts = draftsOf(accountId);
@@ -33,12 +43,7 @@ export function saveDraft(name: string, value: unknown, accountId?: string): voi
   const text = JSON.stringify(value) as string | undefined;
   if (text === JSON.stringify(values[name])) return;
   drafts.update({ values: { ...values, [name]: value } });
-  void window.foyer.saveDraft({ accountId, name, text }).then((result) => {
-    // A failure is told once, and not with each key.
-    if (result.ok || result.error.code === 'sign_in_required' || result.error.message === lastFailure) return;
-    lastFailure = result.error.message;
-    showMessage({ tone: 'warning', text: lastFailure });
-  });
+  warnIfUnsaved(window.foyer.saveDraft({ accountId, name, text }));
 }
 
 export function useDraftsLoaded(): boolean {

@@ -12,6 +12,8 @@ interface Navigation {
   route?: Route;
   /** This is true when the user has gone to another screen while a sign-in is pending. */
   leftSignIn: boolean;
+  /** A shortcut has asked this of the request form, which may still have to load. */
+  command?: 'new-request' | 'address' | 'cancel';
 }
 
 export const navigation = createStore<Navigation>({ leftSignIn: false });
@@ -19,19 +21,26 @@ export const navigation = createStore<Navigation>({ leftSignIn: false });
 // This is asked for before the first render, so that the answer comes with the accounts.
 const drafts = draftsOf();
 
+/** A new page opens the saved place, unless a sign-in has ended since, as when a link started the app. */
 export function currentRoute(): Route {
-  const route = navigation.get().route ?? fromReturnTo(String(drafts.get().values.place)).route;
-  return existingRoute(route ?? { screen: 'home' }, currentState());
+  const state = currentState();
+  const { route, signInId } = (drafts.get().values.place ?? {}) as { route?: string; signInId?: string };
+  const returned =
+    state.lastSignIn && state.lastSignIn.id !== signInId ? routeAfter(state.lastSignIn) : undefined;
+  return existingRoute(
+    navigation.get().route ?? returned ?? fromReturnTo(route) ?? { screen: 'home' },
+    state,
+  );
 }
 
 export function navigate(route: Route, message?: Message): void {
-  navigation.update({ route, leftSignIn: Boolean(currentState().pending) });
+  navigation.update({ route, command: undefined, leftSignIn: Boolean(currentState().pending) });
   showMessage(message);
 }
 
 /** Starts a sign-in that leads back to `from`, even if the app closes meanwhile. */
-export function signIn(request: Input<'signIn'>, from: Route, draft?: unknown): void {
-  void startSignIn({ ...request, returnTo: toReturnTo(from, draft) });
+export function signIn(request: Input<'signIn'>, from: Route): void {
+  void startSignIn({ ...request, returnTo: toReturnTo(from) });
 }
 
 /** Signs an account in again, and leads back to one of its screens. */
@@ -39,14 +48,13 @@ export function signInAs(
   { id: accountId, providerId }: Account,
   screen: 'profile' | 'api',
   request?: Partial<Input<'signIn'>>,
-  draft?: unknown,
 ): void {
-  signIn({ providerId, accountId, ...request }, { screen, accountId }, draft);
+  signIn({ providerId, accountId, ...request }, { screen, accountId });
 }
 
 watch((state, previous) => {
   const { route, leftSignIn } = navigation.get();
-  const outcome = newOutcome(state, previous);
+  const outcome = previous.storage !== 'opening' && newOutcome(state, previous);
   if (outcome && (outcome.ok || !leftSignIn)) navigation.update({ route: routeAfter(outcome) ?? route });
   // A sign-in that replaces another one shows only in the outcome of the one that it replaced.
   const replaced = state.lastSignIn?.id !== previous.lastSignIn?.id;

@@ -4,14 +4,15 @@ import { existingRoute, fromReturnTo, routeAfter, toReturnTo } from './route.ts'
 const api = { screen: 'api', accountId: 'a' };
 const outcome = { id: '1', providerId: 'p', returnTo: toReturnTo(api) };
 
-test('a draft travels with the route while both fit the bridge', () => {
-  expect(fromReturnTo(toReturnTo(api, { url: 'me' }))).toEqual({ route: api, draft: { url: 'me' } });
-  expect(toReturnTo(api, { body: 'x'.repeat(2048) })).toBe(toReturnTo(api));
+test('a route is read back, also from a release that put a draft beside it', () => {
+  const edit = { screen: 'edit-provider', providerId: 'p' };
+  expect(fromReturnTo(toReturnTo(edit))).toEqual(edit);
+  expect(fromReturnTo(JSON.stringify({ ...api, draft: { url: 'me' } }))).toEqual(api);
 });
 
 test.each([undefined, '', 'null', '7', '/api', '{"screen":"api"}', '{"screen":"later"}'])(
   'a returnTo of %s names no route',
-  (returnTo) => expect(fromReturnTo(returnTo).route).toBeUndefined(),
+  (returnTo) => expect(fromReturnTo(returnTo)).toBeUndefined(),
 );
 
 test('a sign-in lands where it began, whether or not it worked', () => {

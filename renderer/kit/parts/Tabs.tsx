@@ -1,4 +1,5 @@
 import { useId, type KeyboardEvent, type ReactNode } from 'react';
+import { flushSync } from 'react-dom';
 
 interface Props<Key extends string> {
   label: string;
@@ -6,13 +7,17 @@ interface Props<Key extends string> {
   selected: Key;
   onSelect: (key: Key) => void;
   look?: 'lined' | 'pills';
+  /** With this, a click or Enter on a tab goes on to its first field. The arrow keys stay among the tabs. */
+  forTyping?: boolean;
+  /** This is shown before the tabs, in their row. */
+  lead?: ReactNode;
   /** This is shown at the far end of the row of tabs. */
   aside?: ReactNode;
   children: ReactNode;
 }
 
 export function Tabs<Key extends string>(props: Props<Key>): ReactNode {
-  const { label, tabs, selected, onSelect, look = 'lined', aside, children } = props;
+  const { label, tabs, selected, onSelect, look = 'lined', forTyping, lead, aside, children } = props;
   const id = useId();
 
   function move(event: KeyboardEvent, from: number): void {
@@ -25,9 +30,15 @@ export function Tabs<Key extends string>(props: Props<Key>): ReactNode {
     onSelect(tab.key);
   }
 
+  function choose(key: Key): void {
+    flushSync(() => onSelect(key));
+    if (forTyping) document.getElementById(id)?.querySelector<HTMLElement>('input, textarea')?.focus();
+  }
+
   return (
     <div className={`tabs ${look}`}>
       <div className="tabs-row">
+        {lead}
         <div role="tablist" aria-label={label}>
           {tabs.map((tab, index) => (
             <button
@@ -38,7 +49,7 @@ export function Tabs<Key extends string>(props: Props<Key>): ReactNode {
               aria-selected={tab.key === selected}
               aria-controls={id}
               tabIndex={tab.key === selected ? 0 : -1}
-              onClick={() => onSelect(tab.key)}
+              onClick={() => choose(tab.key)}
               onKeyDown={(event) => move(event, index)}
             >
               {tab.label}

@@ -4,7 +4,7 @@ import { Avatar } from '../parts/Avatar.tsx';
 import { Icon } from '../parts/Icon.tsx';
 import { accountName } from '../parts/names.ts';
 import { chooseAccount, session, signInAgain } from '../session.ts';
-import { AccountEntry } from './AccountEntry.tsx';
+import { AccountEntry, providerLabel } from './AccountEntry.tsx';
 import { SignOut } from './SignOut.tsx';
 
 /** React 18 passes on only the attributes' own spelling without a warning, and React 19 only its own. */
@@ -34,7 +34,13 @@ export function AccountMenu(): ReactNode {
       <div ref={menu} id={id} popover="auto" role="group" aria-label="Accounts">
         <ul>
           {accounts.map((other) => (
-            <AccountEntry key={other.id} account={other} current={other === account} onChoose={choose} />
+            <AccountEntry
+              key={other.id}
+              account={other}
+              provider={providerLabel(other, accounts)}
+              current={other === account}
+              onChoose={choose}
+            />
           ))}
         </ul>
         <button {...item} onClick={() => session.update({ adding: true })}>

@@ -1,6 +1,7 @@
-import { useState, type ReactNode } from 'react';
+import { useEffect, useState, type ReactNode } from 'react';
 import type { Account } from '../../../shared/views.ts';
 import { showMessage } from '../messages.ts';
+import { Banner } from '../parts/Banner.tsx';
 import { Dialog } from '../parts/Dialog.tsx';
 import { accountName } from '../parts/names.ts';
 
@@ -20,6 +21,12 @@ async function signOut({ id: accountId, providerName }: Account, atProvider: boo
 
 export function SignOut({ account, onClose }: { account: Account; onClose: () => void }): ReactNode {
   const [atProvider, setAtProvider] = useState(false);
+  const [pinned, setPinned] = useState(0);
+  useEffect(() => {
+    void window.foyer
+      .listHistory({ accountId: account.id })
+      .then((result) => result.ok && setPinned(result.value.filter((entry) => entry.pinned).length));
+  }, [account.id]);
   function close(choice: string): void {
     onClose();
     if (choice === 'sign-out') void signOut(account, atProvider);
@@ -34,6 +41,11 @@ export function SignOut({ account, onClose }: { account: Account; onClose: () =>
           This removes <bdi>{accountName(account)}</bdi> from this computer and revokes the tokens where the
           provider allows it.
         </p>
+        {pinned > 0 && (
+          <Banner tone="warning">
+            Its history goes too, with {pinned} pinned {pinned === 1 ? 'request' : 'requests'}.
+          </Banner>
+        )}
         {account.browserSignOut && (
           <label className="option">
             <input

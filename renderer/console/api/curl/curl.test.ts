@@ -95,13 +95,30 @@ test.each([
   ['curl 127.0.0.1:8080/me', { url: 'http://127.0.0.1:8080/me' }],
 ])('reads %j', (command, expected) => expect(parseCurl(command).draft).toMatchObject(expected));
 
-test('form fields become a multipart body that survives the text area, and a file is named but not read', async () => {
-  const { draft, notes } = parseCurl(
-    'curl https://a.example -F title=Hello -F "file=@/tmp/a.png;type=image/png"',
-  );
+test('form fields become a multipart body that survives the text area', async () => {
+  const { draft, notes } = parseCurl('curl https://a.example -F title=Hello -F "text=</tmp/a.txt"');
   const sent = toRequest({ ...draft, body: draft.body.replaceAll('\r', '') });
   expect([...(await new Response(sent.body, sent).formData())]).toEqual([['title', 'Hello']]);
-  expect(notes).toEqual([expect.stringContaining('/tmp/a.png was not read')]);
+  expect(notes).toEqual([expect.stringContaining('/tmp/a.txt was not read')]);
+});
+
+test('a file is left for Send to ask for, in the place that the command gives it', () => {
+  const form = parseCurl(
+    'curl https://a.example -H "Content-Type: multipart/form-data" -F a=1 -F "logo=@a.png;type=image/png" -F b=@b.png',
+  );
+  expect(form.draft).toMatchObject({ method: 'POST', headers: [], body: '' });
+  expect(form.draft.upload).toEqual({
+    mode: 'form-data',
+    field: 'logo',
+    fields: [['a', '1']],
+    withSend: true,
+  });
+  expect(form.notes.join(' ')).toMatch(/asks you for the file a\.png.*b\.png was not read/);
+  for (const option of ['-T a.zip', '--data-binary @a.zip'])
+    expect(parseCurl(`curl https://a.example ${option}`).draft.upload).toMatchObject({
+      mode: 'whole',
+      withSend: true,
+    });
 });
 
 test('drops the header in which the provider takes its token', () => {

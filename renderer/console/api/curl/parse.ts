@@ -1,5 +1,5 @@
 import type { Account } from '../../../../shared/views.ts';
-import { isWrite, methods, type Draft } from '../request/draft.ts';
+import { defaultUpload, formPart, isWrite, methods, type Draft, type Upload } from '../request/draft.ts';
 import { encodeComponent, queryOf, withQuery, type Pair } from '../request/query.ts';
 import { shellWords } from './shell-words.ts';
 
@@ -67,12 +67,11 @@ function urlEncoded(value: string): string {
   return (name ? `${name}=` : '') + encodeComponent(content);
 }
 
-function multipart(fields: string[]): { type: string; body: string } {
+function multipart(fields: Pair[]): { type: string; body: string } {
   const boundary = `form-${crypto.randomUUID()}`;
-  const parts = fields.map((field) => {
-    const [, name = '', value = '', type] = /^([^=]*)=?(.*?)(?:;type=([^;]+))?$/s.exec(field) ?? [];
+  const parts = fields.map(formPart).map(({ name, body, contentType }) => {
     const head = `Content-Disposition: form-data; name="${name.replaceAll('"', '%22')}"`;
-    return `--${boundary}\r\n${head}${type ? `\r\nContent-Type: ${type}` : ''}\r\n\r\n${value.replace(/^"(.*)"$/s, '$1')}\r\n`;
+    return `--${boundary}\r\n${head}${contentType ? `\r\nContent-Type: ${contentType}` : ''}\r\n\r\n${body}\r\n`;
   });
   return { type: `multipart/form-data; boundary=${boundary}`, body: `${parts.join('')}--${boundary}--\r\n` };
 }
@@ -82,27 +81,17 @@ const credentialHeader = /^(authorization|proxy-authorization|dpop|cookie2?)$/i;
 const transportHeader =
   /^(:.*|host|connection|keep-alive|te|trailer|transfer-encoding|upgrade|expect|via|content-length|origin|referer|forwarded|accept-(encoding|charset)|(sec|proxy|x-forwarded|x-original)-.*)$/i;
 
-/** Everything that a command's options say, before it is put together as a request. */
-interface Gathered {
-  urls: string[];
-  query: string[];
-  data: string[];
-  fields: string[];
-  headers: Pair[];
-  files: string[];
-  credentials: string[];
-  flags: Map<string, string>;
-}
-
-function gather(options: Pair[], stdin: string | undefined): Gathered {
-  const all: Gathered = {
-    urls: [],
-    query: [],
-    data: [],
-    fields: [],
-    headers: [],
-    files: [],
-    credentials: [],
+/** Sorts what a command's options say, before it is put together as a request. */
+function gather(options: Pair[], stdin: string | undefined) {
+  const all = {
+    urls: [] as string[],
+    query: [] as string[],
+    data: [] as string[],
+    fields: [] as Pair[],
+    headers: [] as Pair[],
+    /** A file has a `how` if it can be sent as the command would send it. */
+    files: [] as { path: string; how?: Partial<Upload> }[],
+    credentials: [] as string[],
     flags: new Map(options),
   };
   for (const [name, value] of options) {
@@ -113,26 +102,31 @@ function gather(options: Pair[], stdin: string | undefined): Gathered {
       (isData && name !== 'data-raw') || name === 'form' || name === 'header'
         ? file.exec(value)?.[1]
         : undefined;
+    const [, field = '', content = ''] = /^([^=]*)=?(.*)$/s.exec(value) ?? [];
     if (path === '-' && isData && stdin !== undefined) all.data.push(stdin);
-    else if (path !== undefined || name === 'upload-file') all.files.push(path ?? value);
+    else if (path && name === 'form' && content.startsWith('@'))
+      all.files.push({ path, how: { mode: 'form-data', field } });
+    else if (path !== undefined && ['form', 'header', 'data-urlencode'].includes(name))
+      all.files.push({ path });
+    else if (path !== undefined || name === 'upload-file') all.files.push({ path: path ?? value, how: {} });
     else if (isData) all.data.push(name === 'data-urlencode' ? urlEncoded(value) : value);
     else if (name === 'url') all.urls.push(value);
     else if (name === 'url-query') all.query.push(value.startsWith('+') ? value.slice(1) : urlEncoded(value));
-    else if (name === 'form' || name === 'form-string') all.fields.push(value);
+    else if (name === 'form' || name === 'form-string') all.fields.push([field, content]);
     else if (name === 'user-agent') all.headers.push(['User-Agent', value]);
     else if (name === 'range') all.headers.push(['Range', `bytes=${value}`]);
     else if (name === 'cookie') all.credentials.push('cookies');
     else if (name === 'user' || name === 'oauth2-bearer') all.credentials.push(`--${name}`);
     else if (name === 'header') {
       // To curl, "Name;" is an empty header and "Name:" removes one.
-      const [, header, mark, content = ''] = /^\s*(:?[^:;]+)([:;])(.*)$/s.exec(value) ?? [];
-      if (header && (mark === ';' || content.trim())) all.headers.push([header.trim(), content.trim()]);
+      const [, header, mark, text = ''] = /^\s*(:?[^:;]+)([:;])(.*)$/s.exec(value) ?? [];
+      if (header && (mark === ';' || text.trim())) all.headers.push([header.trim(), text.trim()]);
     }
   }
   return all;
 }
 
-function methodOf({ flags }: Gathered, sendsData: boolean): string {
+function methodOf(flags: Map<string, string>, sendsData: boolean): string {
   if (flags.has('request')) return flags.get('request')?.toUpperCase() ?? '';
   if (flags.has('head')) return 'HEAD';
   if (flags.has('upload-file')) return 'PUT';
@@ -164,7 +158,7 @@ export function parseCurl(command: string, placement?: Account['tokenPlacement']
   const { flags, files, credentials } = all;
   const [address] = [...all.urls.filter((url) => /^https?:/i.test(url)), ...all.urls];
   if (!address) return refusal('The command has no URL. Copy the whole command and paste it again.');
-  const method = methodOf(all, all.data.length + all.fields.length + files.length > 0);
+  const method = methodOf(flags, all.data.length + all.fields.length + files.length > 0);
   if (!methods.includes(method))
     return refusal(`The method ${method} cannot be sent. Use one of ${list(methods)}.`);
 
@@ -178,17 +172,14 @@ export function parseCurl(command: string, placement?: Account['tokenPlacement']
   const query = [...all.query, ...(flags.has('get') ? all.data.splice(0) : [])].join('&');
   if (query) url += (url.includes('?') ? '&' : '?') + query;
   const tokenParameters = ['access_token', placement && 'query' in placement && placement.query];
-  const tokens = queryOf(url).filter(([name]) => tokenParameters.includes(name));
-  if (tokens.length > 0)
-    url = withQuery(
-      url,
-      queryOf(url).filter(([name]) => !tokenParameters.includes(name)),
-    );
+  const isToken = ([name]: Pair): boolean => tokenParameters.includes(name);
+  const [tokens, others] = [queryOf(url).filter(isToken), queryOf(url).filter((pair) => !isToken(pair))];
+  if (tokens.length > 0) url = withQuery(url, others);
   credentials.push(...tokens.map(([name]) => name));
 
   const tokenHeader = placement && 'header' in placement ? placement.header.toLowerCase() : undefined;
   const reserved: string[] = [];
-  const headers = all.headers.filter(([name]) => {
+  let headers = all.headers.filter(([name]) => {
     if (credentialHeader.test(name) || name.toLowerCase() === tokenHeader)
       credentials.push(/^cookie/i.test(name) ? 'cookies' : name);
     else if (transportHeader.test(name)) reserved.push(name);
@@ -207,11 +198,15 @@ export function parseCurl(command: string, placement?: Account['tokenPlacement']
       .join('&');
     credentials.push('access_token');
   }
-  if (all.fields.length > 0) {
-    const form = multipart(all.fields);
-    const given = headers.findIndex(([name]) => /^content-type$/i.test(name));
-    headers.splice(given < 0 ? headers.length : given, 1, ['Content-Type', form.type]);
-    body = form.body;
+  const file = files.find(({ how }) => how);
+  const upload = file && { ...defaultUpload, ...file.how, fields: all.fields, withSend: true };
+  const unread = files.filter((each) => each !== file).map(({ path }) => path);
+  if (all.fields.length > 0 || upload?.mode === 'form-data') {
+    // A form's type holds its boundary, so whoever writes the form sets it.
+    headers = headers.filter(([name]) => !/^content-type$/i.test(name));
+    const form = upload ? undefined : multipart(all.fields);
+    if (form) headers.push(['Content-Type', form.type]);
+    body = form?.body ?? '';
   } else if (flags.has('json'))
     for (const name of ['Content-Type', 'Accept']) setDefault(name, 'application/json');
   else if (body) setDefault('Content-Type', 'application/x-www-form-urlencoded');
@@ -221,11 +216,11 @@ export function parseCurl(command: string, placement?: Account['tokenPlacement']
     credentials.length > 0 &&
       `Its credentials were dropped (${list(credentials)}), and this account’s token is sent instead.`,
     reserved.length > 0 && `Headers that the app sets itself were dropped (${list(reserved)}).`,
-    files.length > 0 &&
-      `The file ${list(files)} was not read. Send it from the File tab, or paste it under Body.`,
+    file !== undefined && `Send asks you for the file ${file.path}.`,
+    unread.length > 0 && `The file ${list(unread)} was not read. Paste its text in its place.`,
     body !== '' && !isWrite(method) && `${method} sends no body. Choose POST to send it.`,
     variables.length > 0 && `Replace ${list(variables)} with a value.`,
     all.urls.length > 1 && 'Only one of its URLs was taken.',
   ];
-  return { draft: { method, url, headers, body }, notes: notes.filter((note) => note !== false) };
+  return { draft: { method, url, headers, body, upload }, notes: notes.filter((note) => note !== false) };
 }

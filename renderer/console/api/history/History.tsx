@@ -1,14 +1,20 @@
-import { useEffect, useRef, useState, useSyncExternalStore, type KeyboardEvent, type ReactNode } from 'react';
+import { useEffect, useRef, useState, useCallback, type KeyboardEvent, type ReactNode } from 'react';
+import type { Result } from '../../../../shared/errors.ts';
 import type { HistoryEntry } from '../../../../shared/history.ts';
-import { Banner } from '../../../kit/parts/Banner.tsx';
+import type { Account } from '../../../../shared/views.ts';
 import { Icon } from '../../../kit/parts/Icon.tsx';
 import { Time } from '../../../kit/parts/Time.tsx';
-import { showHistory, type RequestStore } from '../request-store.ts';
+import { orShowFailure } from '../../failure.ts';
+import { useDraft } from '../../shell/drafts.ts';
+import { shortAddress } from '../request/address.ts';
+import { isWrite } from '../request/draft.ts';
 import { statusTone } from '../response/format.ts';
 import { matching } from './entries.ts';
 
 interface Props {
-  store: RequestStore;
+  account: Account;
+  /** The list is read again when this changes. */
+  latestCall: string;
   onChoose: (request: HistoryEntry['request']) => void;
 }
 
@@ -22,11 +28,15 @@ function moveByArrow(event: KeyboardEvent): void {
   target?.querySelector('button')?.focus();
 }
 
-export function History({ store, onChoose }: Props): ReactNode {
-  const { accountId, history, historyError } = useSyncExternalStore(store.subscribe, store.get);
-  const [search, setSearch] = useState('');
+export function History({ account: { id: accountId, apis }, latestCall, onChoose }: Props): ReactNode {
+  const [history, setHistory] = useState<HistoryEntry[]>();
+  // Calls are answered in order, so the last list is the newest.
+  const show = useCallback((call: Promise<Result<HistoryEntry[]>>) => {
+    void orShowFailure(call).then((list) => list && setHistory(list.value));
+  }, []);
+  const [search = '', setSearch] = useDraft<string>('history-search');
   const field = useRef<HTMLInputElement>(null);
-  useEffect(() => showHistory(store, window.foyer.listHistory({ accountId })), [store, accountId]);
+  useEffect(() => show(window.foyer.listHistory({ accountId })), [show, accountId, latestCall]);
   const shown = matching(history ?? [], search);
   // Only one row is in the tab order, and the arrow keys lead to the others.
   const [focused, setFocused] = useState<string>();
@@ -40,7 +50,7 @@ export function History({ store, onChoose }: Props): ReactNode {
 
   function remove(entryId?: string): void {
     field.current?.focus();
-    showHistory(store, window.foyer.removeFromHistory({ accountId, entryId }));
+    show(window.foyer.removeFromHistory({ accountId, entryId }));
   }
 
   return (
@@ -67,7 +77,6 @@ export function History({ store, onChoose }: Props): ReactNode {
           </button>
         )}
       </div>
-      {historyError && <Banner tone="warning">{historyError}</Banner>}
       {history && shown.length === 0 && (
         <p className="muted small">
           {history.length > 0
@@ -82,7 +91,7 @@ export function History({ store, onChoose }: Props): ReactNode {
               <button {...inRow(id)} className="quiet history-request" onClick={() => onChoose(request)}>
                 <strong className="mono">{request.method}</strong>{' '}
                 <span className="mono clipped">
-                  {request.url} {request.body.slice(0, 200)}
+                  {shortAddress(request.url, apis)} {isWrite(request.method) && request.body.slice(0, 200)}
                 </span>{' '}
                 {status && <span className={`badge ${statusTone(status)}`}>{status}</span>}{' '}
                 <span className="muted small history-time">
@@ -92,21 +101,17 @@ export function History({ store, onChoose }: Props): ReactNode {
               <button
                 {...inRow(id)}
                 className="quiet square"
-                aria-label={`Pin ${request.method} ${request.url}`}
+                aria-label={`Pin ${request.method} ${shortAddress(request.url, apis)}`}
                 title={pinned ? 'Unpin' : 'Pin'}
                 aria-pressed={pinned}
-                onClick={() =>
-                  showHistory(store, window.foyer.pinInHistory({ accountId, entryId: id, pinned: !pinned }))
-                }
+                onClick={() => show(window.foyer.pinInHistory({ accountId, entryId: id, pinned: !pinned }))}
               >
-                <svg className="icon" viewBox="0 0 16 16" aria-hidden="true">
-                  <path d="M5.5 2h5l-.5 4.5 2.25 3h-8.5L6 6.5zM8 9.5V14" />
-                </svg>
+                <Icon name="pin" />
               </button>
               <button
                 {...inRow(id)}
                 className="quiet square"
-                aria-label={`Remove ${request.method} ${request.url}`}
+                aria-label={`Remove ${request.method} ${shortAddress(request.url, apis)}`}
                 title="Remove"
                 onClick={() => remove(id)}
               >

@@ -1,12 +1,13 @@
 import { longestKeptBody, type HistoryEntry } from '../../../../shared/history.ts';
-import { named, type Draft } from '../request/draft.ts';
+import { isWrite, named, type Draft } from '../request/draft.ts';
 import { percentDecoded } from '../request/query.ts';
 
 /** Gives a request as the history keeps it. */
 export function forHistory(
-  { method, url, headers, body }: Draft,
+  { method, url, headers, body: typed }: Draft,
   isUpload: boolean,
 ): HistoryEntry['request'] {
+  const body = isWrite(method) ? typed : '';
   const kept = isUpload || body.length > longestKeptBody ? { body: '', bodyOmitted: true } : { body };
   return { method, url: url.trim(), headers: named(headers), ...kept };
 }

@@ -1,48 +1,55 @@
-import { useState, type ReactNode } from 'react';
-import type { Action, UploadMode } from '../request-store.ts';
+import type { ReactNode } from 'react';
+import type { Action } from '../request-store.ts';
+import type { Upload } from './draft.ts';
+import { Pairs } from './Pairs.tsx';
 
-const modes: Record<UploadMode, string> = {
-  whole: 'As the whole body',
-  'form-data': 'As a form field',
-  ranges: 'In pieces (Content-Range)',
-};
+interface Props {
+  upload: Upload;
+  busy: boolean;
+  onChange: (upload: Upload) => void;
+  onSend: (action: Action) => void;
+}
 
-export function Files({ busy, onSend }: { busy: boolean; onSend: (action: Action) => void }): ReactNode {
-  const [mode, setMode] = useState<UploadMode>('whole');
-  const [field, setField] = useState('file');
+export function Files({ upload, busy, onChange, onSend }: Props): ReactNode {
+  const edit = (change: Partial<Upload>): void => onChange({ ...upload, ...change });
+  const isForm = upload.mode === 'form-data';
   return (
     <div className="files">
       <div className="actions">
-        <button type="button" aria-disabled={busy} onClick={() => onSend({ kind: 'download' })}>
-          Download…
-        </button>
-        <span className="muted small">Streams the response into a file, at any size.</span>
-      </div>
-      <div className="actions">
-        <button type="button" aria-disabled={busy} onClick={() => onSend({ kind: 'upload', mode, field })}>
-          Upload…
-        </button>
         <select
           aria-label="How the file is sent"
-          value={mode}
-          onChange={(event) => setMode(event.target.value as UploadMode)}
+          value={upload.mode}
+          onChange={({ target }) => edit({ mode: target.value as Upload['mode'] })}
         >
-          {Object.entries(modes).map(([value, label]) => (
-            <option key={value} value={value}>
-              {label}
-            </option>
-          ))}
+          <option value="whole">As the whole body</option>
+          <option value="form-data">As a form field</option>
+          <option value="ranges">In pieces (Content-Range)</option>
         </select>
-        {mode === 'form-data' && (
+        {isForm && (
           <input
             className="mono"
             aria-label="Field name"
             spellCheck={false}
-            value={field}
-            onChange={(event) => setField(event.target.value)}
+            value={upload.field}
+            onChange={({ target }) => edit({ field: target.value })}
           />
         )}
+        <button type="button" aria-disabled={busy} onClick={() => onSend('upload')}>
+          Upload…
+        </button>
+        <label className="option">
+          <input
+            type="checkbox"
+            checked={upload.withSend}
+            onChange={({ target }) => edit({ withSend: target.checked })}
+          />
+          Send uploads too
+        </label>
+        <button type="button" aria-disabled={busy} onClick={() => onSend('download')}>
+          Download…
+        </button>
       </div>
+      {isForm && <Pairs noun="Field" pairs={upload.fields} onChange={(fields) => edit({ fields })} />}
     </div>
   );
 }

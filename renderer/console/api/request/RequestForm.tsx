@@ -1,101 +1,79 @@
-import { useId, useRef, useState, useSyncExternalStore, type ReactNode } from 'react';
+import { useEffect, useEffectEvent, useRef, useSyncExternalStore, type ReactNode } from 'react';
 import type { Account } from '../../../../shared/views.ts';
 import { announce } from '../../../kit/messages.ts';
 import { Banner } from '../../../kit/parts/Banner.tsx';
 import { Tabs } from '../../../kit/parts/Tabs.tsx';
 import { CopyButton } from '../../../kit/parts/CopyButton.tsx';
+import { saveDraft, useDraft } from '../../shell/drafts.ts';
+import { navigation } from '../../shell/navigation.ts';
 import { formatCurl } from '../curl/format.ts';
 import { isCurl, parseCurl } from '../curl/parse.ts';
+import { focusOnShow } from '../focus.ts';
 import { History } from '../history/History.tsx';
-import { send, type Action, type RequestStore } from '../request-store.ts';
-import { draftOf, isWrite, methods, named, type Draft } from './draft.ts';
+import { cancel, send, type Action, type RequestStore } from '../request-store.ts';
+import { BodyField } from './BodyField.tsx';
+import { defaultUpload, draftOf, isWrite, methods, named, type Draft } from './draft.ts';
 import { Files } from './Files.tsx';
 import { Pairs } from './Pairs.tsx';
 import { queryOf, withQuery } from './query.ts';
 
-function Examples({
-  account,
-  draft,
-  onChoose,
-}: {
-  account: Account;
-  draft: Draft;
-  onChoose: (draft: Draft) => void;
-}): ReactNode {
-  const drafts = account.examples.map(draftOf);
-  return (
-    <select
-      className="examples"
-      aria-label="Examples"
-      value={drafts.findIndex(({ url, method }) => url === draft.url && method === draft.method)}
-      onChange={(event) => onChoose(drafts[Number(event.target.value)] ?? draft)}
-    >
-      <option value={-1} disabled>
-        Choose an example
-      </option>
-      {account.examples.map(({ name }, index) => (
-        <option key={index} value={index}>
-          {name}
-        </option>
-      ))}
-    </select>
-  );
-}
-
-function BodyField({ draft, onChange }: { draft: Draft; onChange: (body: string) => void }): ReactNode {
-  return (
-    <div className="field">
-      <textarea
-        className="mono"
-        aria-label="Request body"
-        rows={5}
-        spellCheck={false}
-        value={draft.body}
-        onChange={(event) => onChange(event.target.value)}
-      />
-      <p className="muted small">
-        {isWrite(draft.method)
-          ? 'Sent as JSON or plain text, unless you set a Content-Type header.'
-          : `${draft.method} sends no body. Choose another method to send one.`}
-      </p>
-    </div>
-  );
-}
+type Tab = 'query' | 'headers' | 'body' | 'file' | 'history';
 
 export function RequestForm({ account, store }: { account: Account; store: RequestStore }): ReactNode {
-  const draft = useSyncExternalStore(store.subscribe, () => store.get().draft);
-  const busy = useSyncExternalStore(store.subscribe, () => store.get().call?.step === 'running');
-  const [tab, setTab] = useState<'query' | 'headers' | 'body' | 'file' | 'history'>('query');
-  const [note, setNote] = useState<{ tone: 'info' | 'warning'; text: string }>();
+  const { draft, call, note } = useSyncExternalStore(store.subscribe, store.get);
+  const busy = call?.step === 'running';
+  const [tab = 'query', setTab] = useDraft<Tab>('request-tab');
   const address = useRef<HTMLInputElement>(null);
-  const hint = useId();
+  const examples = account.examples.map(draftOf);
   const query = queryOf(draft.url);
-  const curl = formatCurl(draft, account);
+  const curl = !draft.upload?.withSend && formatCurl(draft, account);
   const edit = (change: Partial<Draft>): void => store.update({ draft: { ...draft, ...change } });
 
   function tell(tone: 'info' | 'warning', text: string): void {
-    setNote({ tone, text });
+    store.update({ note: { tone, text } });
     announce(text);
+  }
+
+  function replace(next: Draft): void {
+    store.update({ draft: next, note: undefined });
+    address.current?.focus();
+  }
+
+  function startAfresh(): void {
+    replace(draftOf());
+    for (const name of ['request-tab', 'find']) saveDraft(name, undefined, account.id);
+    // A call that is under way carries on, and its response is labelled.
+    if (!busy && call?.step !== 'streaming') store.update({ call: undefined });
   }
 
   function importCurl(command: string): void {
     const { draft: read, notes } = parseCurl(command, account.tokenPlacement);
     if (!read) return tell('warning', notes.join(' '));
-    edit(read);
-    setTab(read.body ? 'body' : read.headers.length > 0 ? 'headers' : 'query');
+    replace(read);
+    setTab(read.upload ? 'file' : read.body ? 'body' : read.headers.length > 0 ? 'headers' : 'query');
     tell('info', ['The form is filled from the curl command.', ...notes].join(' '));
   }
 
   function start(action: Action): void {
     if (isCurl(draft.url)) return importCurl(draft.url);
-    setNote(undefined);
-    const needsMethod = action.kind === 'upload' && !isWrite(draft.method);
-    void send(
-      store,
-      action,
-      needsMethod ? { ...draft, method: action.mode === 'ranges' ? 'PUT' : 'POST' } : draft,
-    );
+    if (action === 'upload' && !isWrite(draft.method))
+      edit({ method: draft.upload?.mode === 'ranges' ? 'PUT' : 'POST' });
+    void send(store, action, store.get().draft);
   }
+
+  const command = useSyncExternalStore(navigation.subscribe, () => navigation.get().command);
+  const obey = useEffectEvent(() => {
+    if (command === 'new-request') startAfresh();
+    else if (command === 'cancel') cancel(store);
+    else address.current?.select();
+    navigation.update({ command: undefined });
+  });
+  useEffect(() => command && obey(), [command]);
+  useEffect(() => {
+    // After a start, a stray Enter must not send a write.
+    if (!isWrite(store.get().draft.method) || !document.activeElement?.matches('body, h1'))
+      focusOnShow(address.current);
+  }, [store]);
 
   return (
     <form
@@ -104,16 +82,9 @@ export function RequestForm({ account, store }: { account: Account; store: Reque
       aria-label="Request"
       onSubmit={(event) => {
         event.preventDefault();
-        start({ kind: 'request' });
+        start(draft.upload?.withSend && isWrite(draft.method) ? 'upload' : 'request');
       }}
     >
-      <div className="request-base">
-        <p id={hint} className="muted small">
-          Paths start from <bdi>{account.apis[0]}</bdi>
-          {account.apis.length > 1 && <> · also allowed: {account.apis.slice(1).join(', ')}</>}
-        </p>
-        {account.examples.length > 0 && <Examples account={account} draft={draft} onChoose={edit} />}
-      </div>
       <div className="request-line">
         <select
           aria-label="Method"
@@ -129,7 +100,7 @@ export function RequestForm({ account, store }: { account: Account; store: Reque
           ref={address}
           className="mono"
           aria-label="Path or URL"
-          aria-describedby={hint}
+          title={`Paths start from ${account.apis[0]}`}
           placeholder="Path, URL or curl command"
           spellCheck={false}
           value={draft.url}
@@ -153,30 +124,53 @@ export function RequestForm({ account, store }: { account: Account; store: Reque
         <button className="primary" aria-disabled={busy} aria-keyshortcuts="Control+Enter Meta+Enter">
           Send
         </button>
+        <button type="button" aria-label="New request" onClick={startAfresh}>
+          New
+        </button>
       </div>
       {note && (
-        <Banner tone={note.tone} onDismiss={() => (setNote(undefined), address.current?.focus())}>
+        <Banner tone={note.tone} onDismiss={() => replace(draft)}>
           {note.text}
         </Banner>
       )}
       <Tabs
         label="Parts of the request"
         look="pills"
+        forTyping
         tabs={[
           { key: 'query', label: 'Query', count: named(query).length },
           { key: 'headers', label: 'Headers', count: named(draft.headers).length },
           { key: 'body', label: 'Body', count: Number(draft.body !== '' && isWrite(draft.method)) },
-          { key: 'file', label: 'File' },
+          { key: 'file', label: 'File', count: Number(draft.upload?.withSend ?? 0) },
           { key: 'history', label: 'History' },
         ]}
         selected={tab}
         onSelect={setTab}
         aside={
-          curl && (
-            <CopyButton className="quiet compact" text={curl}>
-              Copy as curl
-            </CopyButton>
-          )
+          <div className="actions">
+            {examples.length > 0 && (
+              <select
+                className="examples"
+                aria-label="Examples"
+                value={examples.findIndex(({ url, method }) => url === draft.url && method === draft.method)}
+                onChange={({ target }) => store.update({ draft: examples[Number(target.value)] ?? draft })}
+              >
+                <option value={-1} disabled>
+                  Choose an example
+                </option>
+                {account.examples.map(({ name }, index) => (
+                  <option key={index} value={index}>
+                    {name}
+                  </option>
+                ))}
+              </select>
+            )}
+            {curl && (
+              <CopyButton className="quiet compact" text={curl}>
+                Copy as curl
+              </CopyButton>
+            )}
+          </div>
         }
       >
         {tab === 'query' && (
@@ -190,19 +184,22 @@ export function RequestForm({ account, store }: { account: Account; store: Reque
           <Pairs noun="Header" pairs={draft.headers} onChange={(headers) => edit({ headers })} />
         )}
         {tab === 'body' && <BodyField draft={draft} onChange={(body) => edit({ body })} />}
-        {tab === 'file' && <Files busy={busy} onSend={start} />}
+        {tab === 'file' && (
+          <Files
+            upload={draft.upload ?? defaultUpload}
+            busy={busy}
+            onChange={(upload) => edit({ upload })}
+            onSend={start}
+          />
+        )}
         {tab === 'history' && (
           <History
-            store={store}
+            account={account}
+            latestCall={`${call?.id} ${call?.step}`}
             onChoose={({ bodyOmitted, ...request }) => {
-              edit(request);
-              address.current?.focus();
+              replace(request);
               if (bodyOmitted)
-                tell(
-                  'warning',
-                  'This request sent a file or a long body, which the history does not keep. Add it again under File or Body.',
-                );
-              else setNote(undefined);
+                tell('warning', 'The history does not keep a file or a long body. Add it again.');
             }}
           />
         )}

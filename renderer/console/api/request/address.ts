@@ -17,14 +17,26 @@ export function meantAddress(typed: string, apis: string[]): string | undefined 
   const sent = URL.parse(absolute(url, apis) ?? '');
   if (!sent) return undefined;
   const bases = apis.flatMap((api) => URL.parse(asFolder(api)) ?? []);
-  const guesses = bases.flatMap(({ protocol, origin, href }) => [
-    `${protocol}//${url.replace(/^https?:\/\//i, '')}`,
-    `${origin}/${url.replace(/^\//, '')}`,
-    ...(sent.origin === origin && !isInside(sent.href, apis)
-      ? [href + sent.pathname.slice(1) + sent.search]
+  // A whole URL is meant as it stands, and so is a path that begins as the base's does.
+  const lacksBase = (base: URL): boolean =>
+    url.startsWith('/') &&
+    !isInside(sent.href, apis) &&
+    sent.pathname.split('/')[1] !== base.pathname.split('/')[1];
+  const guesses = bases.flatMap((base) => [
+    `${base.protocol}//${url.replace(/^https?:\/\//i, '')}`,
+    `${base.origin}/${url.replace(/^\//, '')}`,
+    ...(sent.origin === base.origin && lacksBase(base)
+      ? [base.href + sent.pathname.slice(1) + sent.search]
       : []),
   ]);
   return guesses
     .map((guess) => URL.parse(guess)?.href)
     .find((guess) => guess !== undefined && guess !== sent.href && isInside(guess, apis));
+}
+
+/** Gives an address as the person would type it: from the first API's base, if it lies under that. */
+export function shortAddress(typed: string, apis: string[]): string {
+  const [url, base] = [absolute(typed, apis), absolute('', apis)];
+  const path = url && base && url.startsWith(base) ? url.slice(base.length) : '';
+  return path && URL.canParse(typed) ? path : typed;
 }

@@ -1,7 +1,7 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { meantAddress } from './address.ts';
-import { draftOf, parseDraft, toRequest } from './draft.ts';
+import { meantAddress, shortAddress } from './address.ts';
+import { draftOf, toRequest } from './draft.ts';
 import { queryOf, withQuery } from './query.ts';
 
 const draft = (change) => ({ ...draftOf(), url: 'files', ...change });
@@ -37,7 +37,7 @@ test('whatever is typed into the query’s rows is read back unchanged', async (
 test.each([
   ['/me', 'https://api.example/v1/me'],
   ['/me?a=1', 'https://api.example/v1/me?a=1'],
-  ['https://api.example/me', 'https://api.example/v1/me'],
+  ['https://api.example/me', undefined],
   ['v1/me', 'https://api.example/v1/me'],
   ['api.example/v1/me', 'https://api.example/v1/me'],
   ['http://api.example/v1/me', 'https://api.example/v1/me'],
@@ -47,6 +47,19 @@ test.each([
 ])('by %s under a base of /v1 the person meant %s', (typed, meant) => {
   expect(meantAddress(typed, ['https://api.example/v1'])).toBe(meant);
 });
+
+test('a path that begins as the base does is not put under the base again', () => {
+  expect(meantAddress('/api/forgejo/v1/version', ['https://git.example/api/v1/'])).toBeUndefined();
+});
+
+test.each([
+  ['https://api.example/v1/me?a=1', 'me?a=1'],
+  ['https://api.example/v1/', 'https://api.example/v1/'],
+  ['https://api.example/v10/me', 'https://api.example/v10/me'],
+  ['/v1/me', '/v1/me'],
+])('%s is shown as %s', (typed, shown) =>
+  expect(shortAddress(typed, ['https://api.example/v1'])).toBe(shown),
+);
 
 test('joins headers of one name', () => {
   expect(
@@ -65,7 +78,10 @@ test('gives a body a type unless the user has', () => {
   const post = (change) =>
     toRequest(draft({ method: 'POST', body: '{}', ...change })).headers['content-type'];
   expect(post({})).toBe('application/json');
-  expect(post({ body: 'hello' })).toBe('text/plain; charset=utf-8');
+  for (const body of ['hello', 'aGk=', 'aA==', 'let a=1', 'a=1\nb=2'])
+    expect(post({ body })).toBe('text/plain; charset=utf-8');
+  for (const body of ['a=1&b=2', 'tags[]=a b&empty='])
+    expect(post({ body })).toBe('application/x-www-form-urlencoded');
   expect(post({ headers: [['Content-Type', 'text/csv']] })).toBe('text/csv');
 });
 
@@ -76,10 +92,4 @@ test('sends the typed body with neither a GET nor an upload', () => {
     url: 'files',
     headers: {},
   });
-});
-
-test('takes only a whole draft back from a sign-in, also one whose query is apart from its URL', () => {
-  expect(parseDraft(draft({ query: [['a', 'b']] }))).toEqual(draft({ url: 'files?a=b' }));
-  for (const other of [undefined, {}, draft({ url: 1 }), draft({ headers: [['a']] })])
-    expect(parseDraft(other)).toBeUndefined();
 });

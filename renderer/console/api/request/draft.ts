@@ -1,8 +1,19 @@
 import type { ExampleRequest } from '../../../../shared/views.ts';
-import { isRecord } from '../../json.ts';
-import { appendQuery, type Pair } from './query.ts';
+import type { Pair } from './query.ts';
 
 export const methods = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD'];
+
+/** Says how a file is sent. The file itself is chosen each time, in the system's dialog. */
+export interface Upload {
+  mode: 'whole' | 'ranges' | 'form-data';
+  field: string;
+  /** These are the form's other fields, with their values as curl's `-F` writes them. */
+  fields: Pair[];
+  /** Send then asks for the file too, so that the request cannot go without it. */
+  withSend: boolean;
+}
+
+export const defaultUpload: Upload = { mode: 'whole', field: 'file', fields: [], withSend: false };
 
 /** A draft is a request as the form holds it. Its query is part of the URL. */
 export interface Draft {
@@ -10,6 +21,7 @@ export interface Draft {
   url: string;
   headers: Pair[];
   body: string;
+  upload?: Upload;
 }
 
 interface DraftRequest {
@@ -38,19 +50,17 @@ export function draftForLink(from: Draft, url: string): Draft {
   return { method: 'GET', url, headers, body: '' };
 }
 
-const isPairs = (list: unknown): list is Pair[] =>
-  Array.isArray(list) &&
-  list.every(
-    (pair) => Array.isArray(pair) && pair.length === 2 && pair.every((item) => typeof item === 'string'),
-  );
+/** Reads a form's field, whose value may end in `;type=` and a media type. */
+export function formPart([name, text]: Pair): { name: string; body: string; contentType?: string } {
+  const [, value = '', contentType] = /^(.*?)(?:;type=([^;]+))?$/s.exec(text) ?? [];
+  return { name, body: value.replace(/^"(.*)"$/s, '$1'), contentType };
+}
 
-/** Reads a draft that came back from a sign-in. An earlier release kept the query apart from the URL. */
-export function parseDraft(value: unknown): Draft | undefined {
-  if (!isRecord(value)) return undefined;
-  const { method, url, headers, body, query = [] } = value;
-  if (typeof method !== 'string' || typeof url !== 'string' || typeof body !== 'string') return undefined;
-  if (!isPairs(headers) || !isPairs(query)) return undefined;
-  return { method, url: appendQuery(url, named(query)), headers, body };
+function guessedType(body: string): string {
+  if (/^\s*[[{]/.test(body)) return 'application/json';
+  // Base64 also ends in "=", so a form needs a value.
+  const isForm = /=[^=]/.test(body) && body.split('&').every((field) => /^[\w.%+~[\]-]+=.*$/.test(field));
+  return isForm ? 'application/x-www-form-urlencoded' : 'text/plain; charset=utf-8';
 }
 
 /** `withBody` is false for an upload, whose body is the file. */
@@ -62,7 +72,7 @@ export function toRequest(draft: Draft, withBody = true): DraftRequest {
   }
   let body = withBody && isWrite(draft.method) && draft.body !== '' ? draft.body : undefined;
   if (body !== undefined && !headers.has('content-type')) {
-    headers.set('content-type', /^\s*[[{]/.test(body) ? 'application/json' : 'text/plain; charset=utf-8');
+    headers.set('content-type', guessedType(body));
   }
   // A text area turns each CRLF into LF, and a multipart body needs its CRLFs (RFC 2046 §5.1.1).
   if (/^multipart\//i.test(headers.get('content-type') ?? '') && !body?.includes('\r')) {

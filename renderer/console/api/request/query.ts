@@ -34,7 +34,3 @@ export function withQuery(url: string, pairs: Pair[]): string {
   const query = pairs.map((pair) => spellings.get(encode(pair)) ?? encode(pair)).join('&');
   return `${path}${query && '?'}${query}${fragment}`;
 }
-
-export function appendQuery(url: string, pairs: Pair[]): string {
-  return pairs.length > 0 ? withQuery(url, [...queryOf(url), ...pairs]) : url;
-}

@@ -6,17 +6,18 @@ import type { Account, StepUp } from '../../../../shared/views.ts';
 import { Banner } from '../../../kit/parts/Banner.tsx';
 import { inFormWords } from '../../providers/settings.ts';
 import { signInAs } from '../../shell/navigation.ts';
-import { send, type Call, type RequestStore, type Responded } from '../request-store.ts';
-import { meantAddress } from '../request/address.ts';
+import { AddApi } from '../AddApi.tsx';
+import { interruptions, send, type Call, type RequestStore, type Responded } from '../request-store.ts';
+import { absolute, isInside, meantAddress } from '../request/address.ts';
 import { retryTime, sizeText } from './format.ts';
 
-interface Props<Step = unknown> {
+export interface CallProps<Step = unknown> {
   account: Account;
   store: RequestStore;
   call: Call & Step;
 }
 
-export function SendAgain({ store, call }: Omit<Props, 'account'>): ReactNode {
+export function SendAgain({ store, call }: CallProps): ReactNode {
   return (
     <button
       className={call.step === 'ready-again' ? 'primary' : undefined}
@@ -28,7 +29,7 @@ export function SendAgain({ store, call }: Omit<Props, 'account'>): ReactNode {
 }
 
 /** Offers the address that was probably meant, if there is one. */
-function correction({ account, store, call }: Props): ReactNode {
+function correction({ account, store, call }: CallProps): ReactNode {
   const url = meantAddress(call.draft.url, account.apis);
   return (
     url && (
@@ -39,28 +40,36 @@ function correction({ account, store, call }: Props): ReactNode {
   );
 }
 
-function SignInToContinue({ account, call, stepUp }: Omit<Props, 'store'> & { stepUp: StepUp }): ReactNode {
-  const draft = { ...call.draft, kind: call.action.kind };
+/** Beside that, offers to allow an address that is on the host of one of the account's APIs. */
+function OutsideTheApis(props: CallProps): ReactNode {
+  const { account, call } = props;
+  const url = URL.parse(absolute(call.draft.url, account.apis) ?? '');
+  const onHost = account.apis.some((api) => URL.parse(api)?.origin === url?.origin);
+  const addable = url && onHost && !isInside(url.href, account.apis);
   return (
-    <button className="primary" onClick={() => signInAs(account, 'api', stepUp, draft)}>
-      Sign in to continue
-    </button>
+    <>
+      {correction(props)}
+      {addable && <AddApi account={account} address={url.origin + url.pathname} />}
+    </>
   );
 }
 
-export function FailureAdvice(props: Props<{ error: Failure }>): ReactNode {
+const signInToContinue = (account: Account, stepUp: StepUp): ReactNode => (
+  <button className="primary" onClick={() => signInAs(account, 'api', stepUp)}>
+    Sign in to continue
+  </button>
+);
+
+export function FailureAdvice(props: CallProps<{ error: Failure }>): ReactNode {
   const { account, store, call } = props;
   const { code, message } = call.error;
   const consent = account.status === 'active' && missingConsent(account, call.draft.url);
   let action: ReactNode;
-  if (['cancelled', 'offline', 'timeout', 'busy'].includes(code))
-    action = <SendAgain store={store} call={call} />;
-  else if (code === 'not_allowed') action = correction(props);
-  else if (consent) action = <SignInToContinue account={account} call={call} stepUp={consent} />;
-  else if (code === 'too_large' && call.action.kind === 'request' && call.draft.method === 'GET') {
-    action = (
-      <button onClick={() => void send(store, { kind: 'download' }, call.draft)}>Download to a file…</button>
-    );
+  if (interruptions.includes(code)) action = <SendAgain {...props} />;
+  else if (code === 'not_allowed') action = <OutsideTheApis {...props} />;
+  else if (consent) action = signInToContinue(account, consent);
+  else if (code === 'too_large' && call.action === 'request' && call.draft.method === 'GET') {
+    action = <button onClick={() => void send(store, 'download', call.draft)}>Download to a file…</button>;
   }
   return (
     <Banner tone={code === 'cancelled' ? 'info' : 'error'} actions={action}>
@@ -80,21 +89,17 @@ function describeStepUp({ scopes, acrValues, maxAge }: StepUp): string {
   return parts.filter(Boolean).join(' and ') || 'a new sign-in';
 }
 
-export function ResponseAdvice(props: Props<Responded>): ReactNode {
-  const { account, store, call } = props;
+export function ResponseAdvice(props: CallProps<Responded>): ReactNode {
+  const { account, call } = props;
   const { status, headers, stepUp, file, chunked } = call.response;
   const retryAt = status >= 400 ? retryTime(headers['retry-after'], call.receivedAt) : undefined;
   const corrected = status === 404 && correction(props);
-  const again = <SendAgain store={store} call={call} />;
+  const again = <SendAgain {...props} />;
 
   return (
     <>
       {stepUp && (
-        <Banner
-          tone="warning"
-          title="The API asks for more"
-          actions={<SignInToContinue account={account} call={call} stepUp={stepUp} />}
-        >
+        <Banner tone="warning" title="The API asks for more" actions={signInToContinue(account, stepUp)}>
           This call needs {describeStepUp(stepUp)}. Your request is kept meanwhile.
         </Banner>
       )}
@@ -118,7 +123,7 @@ export function ResponseAdvice(props: Props<Responded>): ReactNode {
           {call.interrupted.message}
         </Banner>
       )}
-      {file && call.action.kind === 'upload' && (
+      {file && call.action === 'upload' && (
         <Banner tone="success">
           Uploaded <bdi>{file.name}</bdi> ({sizeText(file.bytes)}).
         </Banner>

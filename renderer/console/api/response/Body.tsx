@@ -1,5 +1,5 @@
 import { useCallback, useEffect, useState, type ReactNode } from 'react';
-import type { Responded } from '../request-store.ts';
+import type { Call, Responded } from '../request-store.ts';
 import { hexLines, textLines, type Lines } from '../viewer/lines.ts';
 import { inSlices, type Task } from '../viewer/slices.ts';
 import type { Links } from '../viewer/tokens.ts';
@@ -7,19 +7,12 @@ import { Viewer } from '../viewer/Viewer.tsx';
 import { decodeAs } from './decode.ts';
 
 interface Props {
-  call: Responded;
+  call: Call & Responded;
   links: Links;
+  /** With this, the body is shown as it came, with no formatting and with its escapes. */
+  raw: boolean;
   /** These buttons go under the content. */
   children: ReactNode;
-}
-
-function Placeholder({ content, children }: { content: ReactNode; children: ReactNode }): ReactNode {
-  return (
-    <>
-      <div className="placeholder">{content}</div>
-      <div className="actions response-foot">{children}</div>
-    </>
-  );
 }
 
 function Picture({ bytes, type }: { bytes: Uint8Array; type: string }): ReactNode {
@@ -41,41 +34,16 @@ function eventCount({ count, dropped }: { count: number; dropped: number }): str
   return dropped > 0 ? `The last ${(count - dropped).toLocaleString()} of ${all}` : all;
 }
 
-export function Body({ call, links, children }: Props): ReactNode {
-  const { content, response, step } = call;
-  const instead = (shown: ReactNode): ReactNode => <Placeholder content={shown}>{children}</Placeholder>;
-  switch (content.kind) {
-    case 'events':
-      if (content.count === 0)
-        return instead(
-          step === 'streaming'
-            ? 'The stream is open, and no event has come yet.'
-            : 'The stream had no events.',
-        );
-      return (
-        <Viewer
-          key="events"
-          lines={content.lines}
-          links={links}
-          following
-          tools={<span className="muted small event-count">{eventCount(content)}</span>}
-        >
-          {children}
-        </Viewer>
-      );
-    case 'text':
-      return (
-        <Viewer lines={content.lines} links={links}>
-          {children}
-        </Viewer>
-      );
-    case 'picture':
-      return instead(<Picture bytes={response.body} type={content.type} />);
-    case 'file':
-      return instead('This is neither text nor a picture. Save it to open it in another app.');
-    case 'empty':
-      return instead('The response has no content.');
-  }
+/** Gives what stands in the place of a body that has no lines. */
+function substitute({ content, response, step, action }: Call & Responded): ReactNode {
+  if (action === 'download' && response.file) return 'The content is in the file.';
+  if (content.kind === 'picture') return <Picture bytes={response.body} type={content.type} />;
+  if (content.kind === 'file')
+    return 'This is neither text nor a picture. Save it to open it in another app.';
+  if (content.kind !== 'events') return 'The response has no content.';
+  return step === 'streaming'
+    ? 'The stream is open, and no event has come yet.'
+    : 'The stream had no events.';
 }
 
 /** Bytes that are not UTF-8 text have no faithful form but hexadecimal. */
@@ -89,25 +57,35 @@ function* rawLines(bytes: Uint8Array, hex: boolean): Task<Lines> {
   return hexLines(bytes);
 }
 
-/** Shows the body as it came, with no formatting and with its escapes. */
-export function RawBody({ call, links, children }: Props): ReactNode {
-  const { body } = call.response;
+export function Body({ call, links, raw, children }: Props): ReactNode {
+  const { content, response } = call;
   const [hex, setHex] = useState(false);
-  const [lines, setLines] = useState<Lines>();
+  const [asItCame, setAsItCame] = useState<Lines>();
   useEffect(() => {
     const work = new AbortController();
-    void inSlices(rawLines(body, hex), work.signal).then((made) => made && setLines(made));
+    if (raw)
+      void inSlices(rawLines(response.body, hex), work.signal).then((made) => made && setAsItCame(made));
     return () => work.abort();
-  }, [body, hex]);
+  }, [raw, response.body, hex]);
 
-  if (!lines) return <Placeholder content={<span className="spinner" />}>{children}</Placeholder>;
-  const choice = (hex || lines.syntax !== 'hex') && (
+  const events = !raw && content.kind === 'events' && content.count > 0 && content;
+  const lines = raw ? asItCame : content.kind === 'text' ? content.lines : events && events.lines;
+  if (!lines) {
+    return (
+      <>
+        <div className="placeholder">{raw ? <span className="spinner" /> : substitute(call)}</div>
+        <div className="actions response-foot">{children}</div>
+      </>
+    );
+  }
+  const hexChoice = raw && (hex || lines.syntax !== 'hex') && (
     <button className="quiet compact" aria-pressed={hex} onClick={() => setHex(!hex)}>
       Hex
     </button>
   );
+  const tools = events ? <span className="muted small event-count">{eventCount(events)}</span> : hexChoice;
   return (
-    <Viewer lines={lines} links={links} tools={choice}>
+    <Viewer key={content.kind} lines={lines} links={links} following={Boolean(events)} tools={tools}>
       {children}
     </Viewer>
   );

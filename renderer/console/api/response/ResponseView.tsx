@@ -1,42 +1,19 @@
-import { useState, type ReactNode } from 'react';
+import { useMemo, useState, type ReactNode } from 'react';
 import { Banner } from '../../../kit/parts/Banner.tsx';
 import { Icon } from '../../../kit/parts/Icon.tsx';
 import { Tabs } from '../../../kit/parts/Tabs.tsx';
 import { CopyButton } from '../../../kit/parts/CopyButton.tsx';
 import { Fact } from '../../Fact.tsx';
-import type { Call, Responded } from '../request-store.ts';
+import { orShowFailure } from '../../failure.ts';
+import { cancel, send, type Responded } from '../request-store.ts';
 import { withLinks, type Links } from '../viewer/tokens.ts';
-import { Body, RawBody } from './Body.tsx';
+import { ResponseAdvice, type CallProps } from './Advice.tsx';
+import { Body } from './Body.tsx';
 import { suggestedName } from './content.ts';
 import { durationText, sizeText, statusText, statusTone } from './format.ts';
-
-interface Props {
-  call: Call & Responded;
-  links: Links;
-  onStop: () => void;
-  onPreviousPage?: () => void;
-  onNextPage?: () => void;
-}
-
-function Saved({ name }: { name: string }): ReactNode {
-  const [failure, setFailure] = useState<string>();
-  async function show(): Promise<void> {
-    const result = await window.foyer.showInFolder({ name });
-    setFailure(result.ok ? undefined : result.error.message);
-  }
-  return (
-    <Banner
-      tone={failure ? 'error' : 'success'}
-      actions={<button onClick={() => void show()}>Show in folder</button>}
-    >
-      {failure ?? (
-        <>
-          Saved as <bdi>{name}</bdi>.
-        </>
-      )}
-    </Banner>
-  );
-}
+import { linksFor } from './links.ts';
+import { pageRequest } from './paging.ts';
+import { Sent, SentLine } from './Sent.tsx';
 
 function Headers({ headers, links }: { headers: Record<string, string>; links: Links }): ReactNode {
   const entries = Object.entries(headers);
@@ -71,69 +48,72 @@ function Headers({ headers, links }: { headers: Record<string, string>; links: L
   );
 }
 
-export function ResponseView({ call, links, onStop, onPreviousPage, onNextPage }: Props): ReactNode {
-  const { response, content, action, size, step } = call;
-  const { status, headers, body, file } = response;
-  const [tab, setTab] = useState<'content' | 'raw' | 'headers'>('content');
-  const [saved, setSaved] = useState<{ name: string } | { message: string }>();
-  const downloaded = action.kind === 'download' && file;
-
-  async function save(): Promise<void> {
-    const result = await window.foyer.saveFile({
-      body: body.slice(),
-      suggestedName: suggestedName(response, call.draft.url),
-    });
-    if (result.ok || result.error.code !== 'cancelled') setSaved(result.ok ? result.value : result.error);
-  }
-
-  const figures = (
-    <p className="figures">
-      <span className={`badge ${statusTone(status)}`}>{statusText(status)}</span>
-      {/* A transfer's time would include the user's own, spent in the file dialog. */}
-      {action.kind === 'request' && step === 'completed' && <span>{durationText(call.milliseconds)}</span>}
-      <span>{sizeText(size)}</span>
-      {call.interrupted?.code === 'cancelled' && <span>Stopped</span>}
-      {step === 'streaming' && (
-        <button className="compact" onClick={onStop}>
-          Stop
-        </button>
-      )}
-    </p>
-  );
-
-  const buttons = (
+function Paging({ account, store, call }: CallProps<Responded>): ReactNode {
+  const { draft, earlierPages, response, content } = call;
+  if (call.action !== 'request') return null;
+  const json = content.kind === 'text' ? content.json : undefined;
+  const page = { draft, apis: account.apis, link: response.headers.link, json };
+  const next = response.status < 300 && pageRequest(page, 'next');
+  const previous = earlierPages.at(-1) ?? (response.status < 300 && pageRequest(page, 'previous'));
+  return (
     <>
-      {body.length > 0 && (
-        <button className={content.kind === 'file' ? 'primary' : undefined} onClick={() => void save()}>
-          {content.kind === 'events' && body.length < size
-            ? `Save the first ${sizeText(body.length)}…`
-            : 'Save as…'}
-        </button>
-      )}
-      {onPreviousPage && (
-        <button onClick={onPreviousPage}>
+      {previous && (
+        <button
+          name="previous"
+          onClick={() => void send(store, 'request', previous, earlierPages.slice(0, -1))}
+        >
           <Icon name="back" />
           Previous page
         </button>
       )}
-      {onNextPage && (
-        <button onClick={onNextPage}>
+      {next && (
+        <button name="next" onClick={() => void send(store, 'request', next, [...earlierPages, draft])}>
           Next page
           <Icon name="next" />
         </button>
       )}
     </>
   );
+}
+
+export function ResponseView(props: CallProps<Responded>): ReactNode {
+  const { account, store, call } = props;
+  const { draft, response, content, action, size, step } = call;
+  const { status, headers, body, file } = response;
+  const links = useMemo(() => linksFor(account, store, draft), [account, store, draft]);
+  const [tab, setTab] = useState<'content' | 'raw' | 'headers' | 'sent'>('content');
+  const [saved, setSaved] = useState(action === 'download' ? file?.name : undefined);
+
+  async function save(): Promise<void> {
+    const input = { body: body.slice(), suggestedName: suggestedName(response, draft.url) };
+    setSaved((await orShowFailure(window.foyer.saveFile(input)))?.value.name ?? saved);
+  }
+  const show = (name: string): void => void orShowFailure(window.foyer.showInFolder({ name }));
+
+  const figures = (
+    <div className="figures">
+      <SentLine {...props} />
+      <span className={`badge ${statusTone(status)}`}>{statusText(status)}</span>
+      {/* A transfer's time would include the user's own, spent in the file dialog. */}
+      {action === 'request' && step === 'completed' && <span>{durationText(call.milliseconds)}</span>}
+      <span>{sizeText(size)}</span>
+      {call.interrupted?.code === 'cancelled' && <span>Stopped</span>}
+      {step === 'streaming' && (
+        <button className="compact" onClick={() => cancel(store)}>
+          Stop
+        </button>
+      )}
+    </div>
+  );
 
   return (
     <>
-      {downloaded && <Saved name={file.name} />}
-      {saved &&
-        ('name' in saved ? (
-          <Saved key={saved.name} name={saved.name} />
-        ) : (
-          <Banner tone="error">{saved.message}</Banner>
-        ))}
+      <ResponseAdvice {...props} />
+      {saved && (
+        <Banner tone="success" actions={<button onClick={() => show(saved)}>Show in folder</button>}>
+          Saved as <bdi>{saved}</bdi>.
+        </Banner>
+      )}
       <div className="card response-view">
         <Tabs
           label="Parts of the response"
@@ -142,25 +122,29 @@ export function ResponseView({ call, links, onStop, onPreviousPage, onNextPage }
             { key: 'content', label: 'Content' },
             ...(body.length > 0 ? [{ key: 'raw' as const, label: 'Raw' }] : []),
             { key: 'headers', label: 'Response headers' },
+            { key: 'sent', label: 'Sent' },
           ]}
           selected={tab}
           onSelect={setTab}
           aside={figures}
         >
           {tab === 'headers' && <Headers headers={headers} links={links} />}
-          {tab === 'raw' && (
-            <RawBody call={call} links={links}>
-              {buttons}
-            </RawBody>
+          {tab === 'sent' && <Sent {...props} />}
+          {(tab === 'content' || tab === 'raw') && (
+            <Body key={tab} call={call} links={links} raw={tab === 'raw'}>
+              {body.length > 0 && (
+                <button
+                  className={content.kind === 'file' ? 'primary' : undefined}
+                  onClick={() => void save()}
+                >
+                  {content.kind === 'events' && body.length < size
+                    ? `Save the first ${sizeText(body.length)}…`
+                    : 'Save as…'}
+                </button>
+              )}
+              <Paging {...props} />
+            </Body>
           )}
-          {tab === 'content' &&
-            (downloaded ? (
-              <p className="placeholder">The content is in the file.</p>
-            ) : (
-              <Body call={call} links={links}>
-                {buttons}
-              </Body>
-            ))}
         </Tabs>
       </div>
     </>

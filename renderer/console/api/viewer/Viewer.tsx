@@ -1,6 +1,7 @@
 import './viewer.css';
 import { useMemo, useState, type ReactNode } from 'react';
 import { CopyButton } from '../../../kit/parts/CopyButton.tsx';
+import { useDraft } from '../../shell/drafts.ts';
 import { Find } from './Find.tsx';
 import { anyFolded, reveal, unfolded, visibleLine } from './folding.ts';
 import { LineList, type Selection } from './LineList.tsx';
@@ -46,7 +47,7 @@ function SelectedValue({ lines, line, links }: { lines: Lines; line: number; lin
 export function Viewer({ lines, links, following = false, tools, children }: Props): ReactNode {
   const [folds, setFolds] = useState(unfolded);
   const [selection, setSelection] = useState<Selection>();
-  const [query, setQuery] = useState('');
+  const [query = '', setQuery] = useDraft<string>('find');
   const pattern = useMemo(() => (query ? patternFor(query, lines.syntax) : undefined), [query, lines.syntax]);
   const foldable = useMemo(() => lines.roles.includes(role.opens, 1), [lines]);
   const selected =
