@@ -39,7 +39,7 @@ const wiring: Ban = {
 };
 const electron: Ban = {
   regex: '^electron(-store)?(/.*)?$',
-  message: 'Only index.ts, app/, the preload, platform/ and ipc/ import Electron.',
+  message: 'Only index.ts, adapters.ts, app/, the preload, platform/ and ipc/ import Electron.',
 };
 const rawIpc: Ban = {
   regex: '^electron(/.*)?$',
@@ -58,7 +58,7 @@ export const importRules: OxlintOverride[] = [
   within(['shared/**'], mainCode, windowCode, electron, nodeModules),
   within(['renderer/**'], mainCode, electron, nodeModules),
   within(['electron/**'], windowCode, ownApp, electron, adapters),
-  within(['electron/index.ts'], windowCode, ownApp, rawIpc),
+  within(['electron/{index,adapters}.ts'], windowCode, ownApp, rawIpc),
   within(['electron/app/**'], windowCode, rawIpc),
   within(['electron/platform/**'], windowCode, ownApp, rawIpc, features),
   within(['electron/ipc/**'], windowCode, ownApp),

@@ -1,18 +1,20 @@
 // The one wiring of accounts, sign-in, the proxy and set-up. It knows no window and no Electron, so the
 // tests run the same one as an app. All but the accounts load on first use.
 import type { CallName, Output } from '../shared/contract.ts';
-import type { Result } from '../shared/errors.ts';
+import { valueOf, type Result } from '../shared/errors.ts';
 import type { Progress } from '../shared/views.ts';
+import type { FindAccess } from './accounts/access.ts';
 import { Accounts } from './accounts/accounts.ts';
 import { recordsOf } from './accounts/records.ts';
 import type { Cipher } from './history/files.ts';
-import { dispatch } from './ipc/dispatch.ts';
+import { dispatch, failed } from './ipc/dispatch.ts';
 import { createHandlers, type HostCalls } from './ipc/handlers.ts';
 import { lazily } from './lazily.ts';
 import type { Notices } from './notices.ts';
 import type * as ports from './ports.ts';
 import type { Catalog } from './providers/catalog.ts';
 import type { Picture } from './proxy/response/picture.ts';
+import type { AccessTokenRequest } from './proxy/access-token.ts';
 import { StateSource } from './state.ts';
 import { Trace } from './trace.ts';
 
@@ -42,7 +44,7 @@ export interface CorePorts {
 export interface Caller {
   call<Name extends CallName>(name: Name, input?: unknown): Promise<Result<Output<Name>>>;
   picture(url: string): Promise<Picture>;
-  close(): Promise<void>;
+  close(): void;
 }
 
 export type Core = ReturnType<typeof createCore>;
@@ -94,11 +96,12 @@ export function createCore(given: CorePorts) {
       providers,
     ));
   });
+  const findAccess: FindAccess = async (accountId) => (await accounts).access(accountId);
   const proxy = lazily(async () =>
     (await import('./proxy/proxy.ts')).createProxy({
       send,
       files,
-      findAccess: async (accountId) => (await accounts).access(accountId),
+      findAccess,
     }),
   );
   const history = lazily(async () => {
@@ -133,14 +136,21 @@ export function createCore(given: CorePorts) {
     if (await (await catalog).reload()) changed();
   }
 
-  function openCaller(onProgress: (progress: Progress) => void): Caller {
+  /** These callers are still removing their partial files. */
+  const closing = new Set<Promise<unknown>>();
+
+  function openCaller(onProgress?: (progress: Progress) => void): Caller {
     const api = lazily(async () => (await proxy()).openCaller({ onProgress }));
     const parts = { state, accounts, signIns, api, history, setup, rereadProviders, browser };
     const handlers = createHandlers(parts, given.host);
     return {
       call: (name, input) => dispatch(handlers, log, name, input),
       picture: async (url) => (await api()).picture(url),
-      close: async () => (await api.started)?.close(),
+      close() {
+        if (!api.started) return;
+        const closed = api.started.then((calls) => calls.close()).finally(() => closing.delete(closed));
+        closing.add(closed);
+      },
     };
   }
 
@@ -158,12 +168,32 @@ export function createCore(given: CorePorts) {
     retryRevocations: async () => (await accounts).retryRevocations(state.signIns?.pending?.providerId),
     /** Tells whether a sign-in, refresh or transfer is under way. */
     isBusy: async (): Promise<boolean> =>
-      Boolean((await proxy.started)?.transferring() || (await accounts).refreshing || state.signIns?.pending),
+      Boolean(proxy.built?.transferring() || state.opened?.accounts.refreshing || state.signIns?.pending),
+    /** This is the one value that leaves unredacted. No call of the bridge leads here. */
+    getAccessToken: async (input: AccessTokenRequest) =>
+      (await import('./proxy/access-token.ts'))
+        .getAccessToken(findAccess, input)
+        .catch((error: unknown) => valueOf<never>(failed(log, 'getAccessToken', error))),
+    /** Tells whether a quit would now lose something. */
+    isSaving: (): boolean =>
+      Boolean(
+        closing.size > 0 ||
+        state.opened?.accounts.refreshing ||
+        state.signIns?.pending?.step === 'finishing' ||
+        state.opened?.vault.saving,
+      ),
     /** Resolves when all that a provider has issued is on disk. */
-    close: () =>
-      Promise.all([
-        state.opened?.accounts.close(async () => state.signIns?.close()),
-        history.started?.then((requests) => requests.settled()),
-      ]),
+    async saved(): Promise<void> {
+      const { vault: opened, accounts: stored } = state.opened ?? {};
+      // A quit may not outlast a refresh that hangs, so what is already here is saved first.
+      await Promise.all([
+        opened?.save(),
+        stored?.settled(),
+        state.signIns?.settled(),
+        history.built?.settled(),
+        ...closing,
+      ]);
+      await opened?.save();
+    },
   };
 }

@@ -79,6 +79,7 @@ export type LogEvent =
   | { event: 'sign-in-ended'; providerId: string; outcome: 'ok' | ErrorCode }
   | { event: 'update'; outcome: 'none' | 'available' | 'restarting' | ErrorCode }
   | { event: 'callback-ignored' }
+  | { event: 'warning'; message: string }
   | { event: 'refresh'; providerId: string; outcome: 'refreshed' | 'rejected' | 'try-later' }
   | { event: 'sign-out'; providerId: string; revoked: boolean }
   | { event: 'call-failed'; call: string; code: ErrorCode }
@@ -122,6 +123,8 @@ export interface FileDialogs {
 /** The vault holds records by id in memory, and saves them together. */
 export interface Vault {
   readonly storage: 'keyring' | 'memory';
+  /** A change has yet to reach the disk. */
+  readonly saving: boolean;
   /** This map leaves out records that could not be decrypted. */
   readonly records: ReadonlyMap<string, unknown>;
   set(id: string, record: unknown): void;

@@ -1,9 +1,21 @@
+// This is `foyer/preload`. It gives its page `window.foyer`, and main decides whether that page is served.
 import { contextBridge, ipcRenderer, type IpcRendererEvent } from 'electron';
-import { calls, channel, type CallName, type Events, type Output } from '../shared/contract.ts';
+import {
+  calls,
+  channel,
+  type CallName,
+  type Events,
+  type Output,
+  type StateRequest,
+} from '../shared/contract.ts';
 import { withBody, type BodyReader } from '../shared/deferred-body.ts';
-import type { Result } from '../shared/errors.ts';
+import { valueOf, type Result } from '../shared/errors.ts';
 import { applyPatch, diffState, type StatePatch } from '../shared/state-patch.ts';
 import type { State } from '../shared/views.ts';
+import type { PageSetUp } from './ipc/set-up-faults.ts';
+
+const noMain = 'Nothing answers the bridge. In the main process, call createFoyer before the app is ready.';
+const refusal = (message: string): Result<never> => ({ ok: false, error: { code: 'not_allowed', message } });
 
 /** The listener gets the value alone: Electron's event object would hand the page raw IPC. */
 function subscription<Name extends keyof Events>(name: Name) {
@@ -19,7 +31,9 @@ function caller<Name extends CallName>(name: Name): (input: unknown) => Promise<
   return (input: unknown) =>
     ipcRenderer
       .invoke(channel(name), input)
-      .catch(() => ({ ok: false, error: { code: 'invalid_input', message } }));
+      .catch(async () =>
+        (await watching) ? { ok: false, error: { code: 'invalid_input', message } } : refusal(noMain),
+      );
 }
 
 const bodyReader: BodyReader = {
@@ -41,10 +55,21 @@ let state: State | undefined;
 onPatch((patch) => {
   if (state || patch.product) state = applyPatch(state, patch);
 });
-void ipcRenderer.invoke(channel('watchState'));
+const ask = <Value>(name: StateRequest, input?: unknown): Promise<Result<Value>> =>
+  ipcRenderer.invoke(channel(name), input) as Promise<Result<Value>>;
+const setUp: PageSetUp = { contextIsolated: process.contextIsolated, sandboxed: process.sandboxed === true };
+const watching = ask('watchState', setUp).catch(() => undefined);
+
+/** A page that waits for a state would otherwise never learn why none comes. */
+function reportRefusal(): void {
+  void watching.then(
+    (result) => state || result?.ok || console.error(`Foyer: ${result?.error.message ?? noMain}`),
+  );
+}
 
 function watchState(listener: (patch: StatePatch) => void): () => void {
-  if (state?.storage !== 'keyring') void ipcRenderer.invoke(channel('pageLoaded'));
+  if (state?.storage !== 'keyring') ask('pageLoaded').catch(() => undefined);
+  reportRefusal();
   let started = false;
   const relay = (patch?: StatePatch): void => {
     if (!state) return;
@@ -56,15 +81,21 @@ function watchState(listener: (patch: StatePatch) => void): () => void {
   return onPatch(relay);
 }
 
-contextBridge.exposeInMainWorld('foyer', {
+const bridge = {
   ...Object.fromEntries((Object.keys(calls) as CallName[]).map((name) => [name, caller(name)])),
   request: apiCaller('request'),
   download: apiCaller('download'),
   upload: apiCaller('upload'),
   readPicture: apiCaller('readPicture'),
-  getState: () => ipcRenderer.invoke(channel('getState')),
-  onState: (listener: (state: State) => void) => onPatch(() => state && listener(state)),
+  getState: async () => valueOf(await ask<State>('getState').catch(() => refusal(noMain))),
+  onState(listener: (state: State) => void) {
+    reportRefusal();
+    return onPatch(() => state && listener(state));
+  },
   watchState,
   onProgress: subscription('progress'),
   onPiece: subscription('piece'),
-});
+};
+// Without isolation there is no bridge to cross, and main answers each call with the cure.
+if (process.contextIsolated) contextBridge.exposeInMainWorld('foyer', bridge);
+else Object.assign(window, { foyer: bridge });

@@ -1,7 +1,7 @@
 import type { Notice, State } from '../shared/views.ts';
 import type { Accounts } from './accounts/accounts.ts';
 import type { Notices } from './notices.ts';
-import type { Product } from './ports.ts';
+import type { Product, Vault } from './ports.ts';
 import type { Catalog } from './providers/catalog.ts';
 import { redactor } from './redaction/redactor.ts';
 import type { SignIns } from './sign-in/sign-ins.ts';
@@ -9,7 +9,7 @@ import type { SignIns } from './sign-in/sign-ins.ts';
 /** Gathers the state from the parts that have opened so far. Changes made in one step are told as one. */
 export class StateSource {
   catalog?: Catalog;
-  opened?: { vault: { storage: 'keyring' | 'memory' }; accounts: Accounts };
+  opened?: { vault: Vault; accounts: Accounts };
   signIns?: SignIns;
   readonly #product: State['product'];
   readonly #notices: Notices;

@@ -42,6 +42,12 @@ export class FoyerError extends Error {
   }
 }
 
+/** Gives a call's value, or throws its failure. */
+export function valueOf<T>(result: Result<T>): T {
+  if (result.ok) return result.value;
+  throw Object.assign(new FoyerError(result.error.code, result.error.message), result.error);
+}
+
 /** A network fault that leaves open whether the server carried the request out. */
 export class UnclearFailure extends FoyerError {}
 

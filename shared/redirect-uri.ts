@@ -31,3 +31,13 @@ export function callbackUri(settings: RedirectSettings, scheme: string): string 
 export function usesBrowser({ grant }: { grant: string }): boolean {
   return grant !== 'device' && grant !== 'client_credentials';
 }
+
+/** Tells whether a deep link is at one of Foyer's own paths, or at the redirect URI of one of these providers. */
+export function isCallback(link: string, scheme: string, providers: RedirectSettings[]): boolean {
+  if (!URL.canParse(link) || /^https?:/i.test(link)) return false;
+  const target = targetOf(link);
+  return (
+    target.startsWith(`${targetOf(redirectUri({ id: '', redirect: 'scheme' }, scheme))}/`) ||
+    providers.some((settings) => targetOf(callbackUri(settings, scheme)) === target)
+  );
+}

@@ -1,8 +1,7 @@
 import { app } from 'electron';
-import { launchCommand } from '../platform/links/scheme-command.ts';
+import { spawnDetached } from '../platform/detached.ts';
 import { currentLaunch } from '../platform/links/launch.ts';
-
-const quitTimeoutMilliseconds = 5000;
+import { launchCommand } from '../platform/links/scheme-command.ts';
 
 let nextStart: string[] | undefined;
 
@@ -11,27 +10,20 @@ export function startAfterQuit(args: string[]): void {
   nextStart = args;
 }
 
-async function relaunch(args: string[]): Promise<void> {
+function relaunch(args: string[]): void {
   const command = launchCommand(currentLaunch(args));
   if (process.platform !== 'linux') return app.relaunch({ args: command.slice(1) });
   // On Linux `app.relaunch` sets no_new_privs, which breaks the set-user-ID sandbox and the next update's
   // pkexec. This shell waits instead for its input to close, which happens when this process ends.
-  const { spawnDetached } = await import('../platform/detached.ts');
   spawnDetached('/bin/sh', ['-c', 'read -r _; exec "$@"', 'relaunch', ...command], 'pipe');
 }
 
-/** Delays a quit briefly, so that a token that the provider has just rotated reaches the disk. */
-export function finishBeforeQuit(finish: () => Promise<unknown>): void {
-  let finishing: Promise<unknown> | undefined;
-  app.on('will-quit', (event) => {
-    event.preventDefault();
-    const deadline = new Promise((resolve) => setTimeout(resolve, quitTimeoutMilliseconds));
-    finishing ??= Promise.race([finish(), deadline])
-      .finally(() => nextStart && relaunch(nextStart))
-      .finally(() => app.exit(0));
+export function handleQuit(): void {
+  app.once('quit', () => nextStart && relaunch(nextStart));
+  // Chromium ends the process at a second signal, and would cut short the saving of a token.
+  void app.whenReady().then(() => {
+    for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => app.quit());
   });
-  // A dependency of electron-store takes these signals from Chromium, and would end the process at once.
-  for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => app.quit());
   app.on('window-all-closed', () => {
     if (process.platform !== 'darwin') app.quit();
   });

@@ -1,55 +1,114 @@
-import { ipcMain, type BrowserWindow, type IpcMainInvokeEvent } from 'electron';
-import { calls, channel, stateRequests, type CallName, type Events } from '../../shared/contract.ts';
-import { windowOrigin } from '../../shared/pictures.ts';
-import { diffState } from '../../shared/state-patch.ts';
-import type { State } from '../../shared/views.ts';
-import type { Caller, Core } from '../core.ts';
+import { BrowserWindow, ipcMain, type InputEvent, type IpcMainInvokeEvent, type WebContents } from 'electron';
+import { calls, channel, type CallName, type StateRequest } from '../../shared/contract.ts';
+import { FoyerError, toFailure, type Result } from '../../shared/errors.ts';
+import type { Core } from '../core.ts';
+import { Attachment } from './attachment.ts';
+import { pageRule } from './page-rule.ts';
+import { setUpFaults, type PageSetUp, type SetUpFault } from './set-up-faults.ts';
 
-type CurrentWindow = () => BrowserWindow | undefined;
+export type Sender = Pick<IpcMainInvokeEvent, 'sender' | 'senderFrame'>;
 
-/** Accepts only the top frame of the app's own window, showing the app's own page. */
-function checkSender({ sender, senderFrame }: IpcMainInvokeEvent, window: CurrentWindow): void {
-  const own =
-    sender === window()?.webContents && senderFrame?.parent === null && senderFrame.origin === windowOrigin;
-  if (!own) throw new Error('This page may not use the bridge.');
+export interface BridgeDependencies {
+  /** This rejects in a process that may not open the vault. */
+  core: Promise<Core>;
+  warn: (fault: SetUpFault) => void;
+  /** Is told when a page's scripts have loaded, or when they never will. */
+  pageLoaded: () => void;
+  /** Is told of each click or key press, which no script can forge. */
+  onInput: () => void;
 }
 
-export function serveBridge(core: Core, window: CurrentWindow, pageLoaded: () => void) {
-  let caller: Caller | undefined;
-  let ended: Promise<unknown> | undefined;
-  /** What the page has been sent. It is undefined until a page has asked for the state. */
-  let sent: State | undefined;
+export type Bridge = ReturnType<typeof serveBridge>;
 
-  function tell<Name extends keyof Events>(name: Name, value: Events[Name]): void {
-    const current = window();
-    if (current && !current.isDestroyed()) current.webContents.send(channel(name), value);
-  }
-  const sendState = (earlier: State | undefined, state: State): void =>
-    tell('state', diffState(earlier, (sent = state)));
-  const currentCaller = (): Caller => (caller ??= core.openCaller((progress) => tell('progress', progress)));
-  core.state.subscribe((state) => sent && sendState(sent, state));
+const deliberateInput = ['mouseDown', 'rawKeyDown', 'keyDown', 'touchStart'];
 
-  const getState = (): Promise<State> => core.catalog.then(() => core.state.current());
-  const answers = { getState, watchState: async () => sendState(undefined, await getState()), pageLoaded };
-  for (const name of stateRequests) {
-    ipcMain.handle(channel(name), (event) => {
-      checkSender(event, window);
-      return answers[name]();
+/** Serves the core to the top frames of attached windows, and refuses every other sender. */
+export function serveBridge({ core, warn, pageLoaded, onInput }: BridgeDependencies) {
+  const attached = new Map<WebContents, { attachment: Attachment; detach: () => void }>();
+  /** The person used this one last, so dialogs belong to it. */
+  let latest: WebContents | undefined;
+
+  const refusal = ({ sender, senderFrame }: Sender): string | undefined =>
+    attached.has(sender) ? attached.get(sender)?.attachment.refusal(senderFrame) : setUpFaults.unattached;
+
+  /** Every channel goes through here, so none is served before its sender has been checked. */
+  function handle(
+    name: CallName | StateRequest,
+    answer: (from: Attachment, input: unknown) => Promise<Result<unknown> | undefined>,
+  ): void {
+    ipcMain.handle(channel(name), async (event, input: unknown): Promise<Result<unknown>> => {
+      const from = attached.get(event.sender)?.attachment;
+      if (name === 'watchState' && !refusal(event)) from?.greet({ ...(input as PageSetUp) });
+      try {
+        const message = refusal(event);
+        const result = from && !message && (await answer(from, input));
+        if (result) return result;
+        throw new FoyerError('not_allowed', message ?? setUpFaults.navigated);
+      } catch (error) {
+        return { ok: false, error: toFailure(error) };
+      }
     });
   }
+
+  const listed = core.then((started) => started.catalog.then(() => started));
+  const done = { ok: true, value: undefined } as const;
+  const sendWhole = (to: Attachment) =>
+    to.forPage(listed, ({ state }) => {
+      to.sendState(state.current(), true);
+      return done;
+    });
+  handle('getState', (from) => from.forPage(listed, ({ state }) => ({ ok: true, value: state.current() })));
+  handle('watchState', sendWhole);
+  handle('pageLoaded', async () => {
+    pageLoaded();
+    return done;
+  });
   for (const name of Object.keys(calls) as CallName[]) {
-    ipcMain.handle(channel(name), (event, input: unknown) => {
-      checkSender(event, window);
-      return currentCaller().call(name, input);
-    });
+    handle(name, async (from, input) =>
+      from.forPage(core, (started, page) => from.callerOf(started, page).call(name, input)),
+    );
+  }
+  listed.then(
+    ({ state }) =>
+      state.subscribe((next) => attached.forEach(({ attachment }) => attachment.sendState(next))),
+    () => undefined,
+  );
+
+  function attach(contents: WebContents, url: unknown): () => void {
+    const allows = pageRule(url);
+    attached.get(contents)?.detach();
+    const attachment = new Attachment(contents, allows, warn);
+    const noteInput = (_event: unknown, { type }: InputEvent): void => {
+      if (!deliberateInput.includes(type)) return;
+      latest = contents;
+      onInput();
+    };
+    function detach(): void {
+      if (attached.get(contents)?.attachment !== attachment) return;
+      attached.delete(contents);
+      attachment.detach();
+      contents.off('input-event', noteInput).off('did-stop-loading', pageLoaded).off('destroyed', detach);
+      pageLoaded();
+    }
+    attached.set(contents, { attachment, detach });
+    contents.on('input-event', noteInput).once('did-stop-loading', pageLoaded).once('destroyed', detach);
+    // A page that is there already was refused the state when it asked.
+    if (contents.getURL()) sendWhole(attachment).then(pageLoaded, () => undefined);
+    return detach;
   }
 
   return {
-    caller: currentCaller,
-    endCalls(): Promise<unknown> {
-      ended = Promise.all([ended, caller?.close()]);
-      caller = undefined;
-      return ended;
+    attach,
+    isAttached: (event: Sender): boolean => refusal(event) === undefined,
+    /** Gives the attached window that the person used last, or else one that is showing. */
+    window: (): BrowserWindow | undefined => {
+      const windows = [...(latest && attached.has(latest) ? [latest] : []), ...attached.keys()].flatMap(
+        (contents) => BrowserWindow.fromWebContents(contents) ?? [],
+      );
+      return windows.find((window) => window.isVisible() || window.isMinimized());
+    },
+    get isEmpty(): boolean {
+      return attached.size === 0;
     },
   };
 }

@@ -19,6 +19,14 @@ function parse<Name extends CallName>(name: Name, input: unknown): Input<Name> {
   throw new FoyerError('invalid_input', `${name}: ${place} ${wanted}. Correct the call and send it again.`);
 }
 
+/** Logs a call's error, and gives the redacted failure that may leave in its place. */
+export function failed(log: Log, call: string, error: unknown): Result<never> {
+  const failure = redactor.value(toFailure(error));
+  logFault(log, error);
+  if (failure.code !== 'cancelled') log({ event: 'call-failed', call, code: failure.code });
+  return { ok: false, error: failure };
+}
+
 /** Runs one call and never fails. Its value or its failure leaves redacted. */
 export async function dispatch<Name extends CallName>(
   handlers: Handlers,
@@ -31,9 +39,6 @@ export async function dispatch<Name extends CallName>(
     // A stream's chunks have passed the redactor already, which had to see them in order.
     return { ok: true, value: name === 'readStream' ? value : redactor.value(value) };
   } catch (error) {
-    const failure = redactor.value(toFailure(error));
-    logFault(log, error);
-    if (failure.code !== 'cancelled') log({ event: 'call-failed', call: name, code: failure.code });
-    return { ok: false, error: failure };
+    return failed(log, name, error);
   }
 }

@@ -76,16 +76,6 @@ describe('the ways back', () => {
     expect(core.clock.skipped).toEqual([500, 1000, 2000]);
   });
 
-  test('leaves a link that comes as the app ends for the next start', async () => {
-    const first = await rig.start();
-    const arrival = await visit((await first.begin()).url);
-    await first.accounts.close();
-    await first.deliver(arrival);
-    const core = await first.restart();
-    await core.deliver(arrival);
-    expect(core.state()).toMatchObject({ accounts: [{}], notices: [] });
-  });
-
   test('gives a fresh pushed request for the same sign-in when the link is copied', async () => {
     const core = await rig.start();
     const { url, result } = await core.begin();

@@ -24,7 +24,6 @@ export class SignIns {
   readonly #deps: AttemptDependencies;
   readonly #providers: () => ProviderSettings[];
   readonly #browserSignOut: BrowserSignOut;
-  #closing = false;
   #current?: Attempt;
   #latest?: Attempt;
 
@@ -77,8 +76,6 @@ export class SignIns {
 
   /** Resolves when the link has been dealt with. A link that nothing waits for only gives a notice. */
   async openLink(link: string): Promise<void> {
-    // During a quit the code stays unspent and its attempt in the vault, so the link can still start the app.
-    if (this.#closing) return;
     const parsed = parseLink(link);
     if (parsed.kind === 'callback') {
       const callback = [parsed.target, parsed.parameters] as const;
@@ -121,9 +118,7 @@ export class SignIns {
   }
 
   /** Resolves when no code is being exchanged. A waiting attempt stays in the vault for the next start. */
-  async close(): Promise<void> {
-    this.#closing = true;
-    this.#browserSignOut.stop();
+  async settled(): Promise<void> {
     await this.#latest?.saved();
   }
 

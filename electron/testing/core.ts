@@ -172,7 +172,7 @@ export async function startCore(options: CoreOptions) {
     openLink: (link: string) => signIns.openLink(link),
     refreshProfile: ({ accountId }: Input<'refreshProfile'>) => stored.refreshProfile(accountId),
     retryRevocations: core.retryRevocations,
-    close: core.close,
+    close: core.saved,
   };
 
   const state = () => core.state.current();

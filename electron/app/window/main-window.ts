@@ -1,5 +1,6 @@
-import { app, type BrowserWindow } from 'electron';
+import { app, type BrowserWindow, type WebContents } from 'electron';
 import path from 'node:path';
+import { raise } from '../../platform/dialogs/raise.ts';
 import { product } from '../product.ts';
 import { createLockedWindow, loadPage } from './hardening.ts';
 import type { PictureSource } from './pages.ts';
@@ -11,7 +12,8 @@ const page = 'index.html';
 interface Dependencies {
   dataDir: string;
   pictures: PictureSource;
-  /** This callback runs when the page is closed, reloaded or lost, after which nobody waits for its calls. */
+  attach: (contents: WebContents) => void;
+  /** Runs when the page is closed, reloaded or lost, after which nobody waits for its pictures. */
   onPageGone: () => void;
 }
 
@@ -24,11 +26,9 @@ export class MainWindow {
     this.#deps = deps;
   }
 
-  readonly current = (): BrowserWindow | undefined => this.#window;
-
   open(): BrowserWindow {
     if (this.#window) return this.#window;
-    const { dataDir, pictures, onPageGone } = this.#deps;
+    const { dataDir, pictures, attach, onPageGone } = this.#deps;
     const window = createLockedWindow({
       partition: 'window',
       preload: 'preload.cjs',
@@ -45,6 +45,7 @@ export class MainWindow {
       },
     });
     this.#window = window;
+    attach(window.webContents);
     rememberPlacement(window, dataDir);
     window.on('page-title-updated', (event) => event.preventDefault());
     // A page may take seconds to unload. The quit begins now, so that a start in that time is not lost.
@@ -58,11 +59,5 @@ export class MainWindow {
     return window;
   }
 
-  readonly comeForward = (): void => {
-    const window = this.open();
-    if (window.isMinimized()) window.restore();
-    window.show();
-    window.focus();
-    if (process.platform === 'darwin') app.focus({ steal: true });
-  };
+  readonly comeForward = (): void => raise(this.open());
 }

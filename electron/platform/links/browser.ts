@@ -1,10 +1,9 @@
-import { app, clipboard, shell, webContents, type WebContents } from 'electron';
+import { clipboard, shell } from 'electron';
 import { readFile } from 'node:fs/promises';
 import { FoyerError, toFailure } from '../../../shared/errors.ts';
 import type { Notices } from '../../notices.ts';
 import type { Browser, Log } from '../../ports.ts';
-import { isLink } from './scheme-command.ts';
-import { TabAllowance } from './tab-allowance.ts';
+import type { TabAllowance } from './tab-allowance.ts';
 
 const windowsMaxUrlLength = 2081;
 
@@ -15,20 +14,6 @@ export interface SystemBrowser extends Browser {
 
 const advice = 'Copy the link and paste it into a browser.';
 const noBrowser = `The system could not open a browser. ${advice}`;
-
-/** Makes an allowance that hears of the person's input, which no script can forge, and of deep links. */
-function watchedAllowance(): TabAllowance {
-  const allowance = new TabAllowance();
-  const watch = (contents: WebContents): void =>
-    void contents.on('input-event', (_event, { type }) => {
-      if (['mouseDown', 'rawKeyDown', 'keyDown', 'touchStart'].includes(type)) allowance.giveBack();
-    });
-  webContents.getAllWebContents().forEach(watch);
-  app.on('web-contents-created', (_event, contents) => watch(contents));
-  app.on('second-instance', (_event, argv) => argv.some(isLink) && allowance.calledBack());
-  app.on('open-url', allowance.calledBack);
-  return allowance;
-}
 
 /** The app as the system and the browser's tab know it. */
 export interface Handler {
@@ -42,13 +27,15 @@ export interface Handler {
   icon?: string;
 }
 
-export function systemBrowser(product: Handler, log: Log, notices: Notices): SystemBrowser {
+export function systemBrowser(
+  product: Handler,
+  { log, notices, tabs }: { log: Log; notices: Notices; tabs: TabAllowance },
+): SystemBrowser {
   const claim = async (scheme: string, onlyIfUnhandled = false) =>
     (await import('./scheme.ts')).claimScheme({ ...product, scheme, log, onlyIfUnhandled });
-  let tabs: TabAllowance | undefined;
   const listen: Browser['listen'] = async (options) => {
     const onCallback: typeof options.onCallback = (parameters) => {
-      tabs?.calledBack();
+      tabs.calledBack();
       return options.onCallback(parameters);
     };
     const brand = { name: product.name, iconPng: product.icon ? await readFile(product.icon) : undefined };
@@ -58,7 +45,7 @@ export function systemBrowser(product: Handler, log: Log, notices: Notices): Sys
   return {
     listen,
     async open(url) {
-      (tabs ??= watchedAllowance()).take(performance.now());
+      tabs.take(performance.now());
       try {
         if (process.platform === 'win32' && url.href.length > windowsMaxUrlLength) {
           const { shortLinkTo } = await import('./short-link.ts');

@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import path from 'node:path';
@@ -26,6 +26,15 @@ async function currentHandler(scheme: string): Promise<string | undefined> {
   return name && (await workingEntry(name)) ? name : undefined;
 }
 
+/** Tells whether a desktop entry starts this program, by its path, a link to it or a name on the PATH. */
+function starts(entry: string, executable: string): boolean {
+  const program = programOf(entry) ?? '';
+  return (process.env.PATH ?? '')
+    .split(':')
+    .map((folder) => path.resolve(folder, program))
+    .some((file) => existsSync(file) && realpathSync(file) === realpathSync(executable));
+}
+
 export interface LinuxClaim {
   name: string;
   appId?: string;
@@ -41,22 +50,25 @@ export interface LinuxClaim {
  */
 export async function claimOnLinux(claim: LinuxClaim): Promise<{ registered: boolean; heldBy?: string }> {
   const { name, appId, scheme, launch } = claim;
-  const installed = `${appId}.desktop`;
   const own = `${scheme}.link-handler.desktop`;
   const folder = path.join(dataHome(), 'applications');
   const [entryPath, scriptPath] = [path.join(folder, own), path.join(folder, `${scheme}.link-handler.sh`)];
 
   const handler = await currentHandler(scheme);
-  if (handler !== undefined && handler !== own && handler !== installed)
-    return { registered: false, heldBy: handler };
+  const [executable = ''] = launchCommand(launch);
+  const installed = appId === undefined ? handler : `${appId}.desktop`;
+  const installedEntry = (installed && installed !== own && (await workingEntry(installed))) || '';
+  // Where the installer's entry has no known name, it is known by the program that it starts.
+  const isInstalled = handler === installed && (appId !== undefined || starts(installedEntry, executable));
+  if (handler !== undefined && handler !== own && !isInstalled) return { registered: false, heldBy: handler };
   if (handler !== undefined && claim.onlyIfUnhandled) return { registered: false };
 
   // The installer's entry starts the app with no flags, so it serves only an instance that needs none.
   const usesDefaultPaths = !launch.flags.some((flag) => /^--(providers|user-data-dir)=/.test(flag));
-  const installedEntry = (await workingEntry(installed)) ?? '';
   const useInstalled =
+    installed !== undefined &&
     usesDefaultPaths &&
-    programOf(installedEntry) === launchCommand(launch)[0] &&
+    starts(installedEntry, executable) &&
     installedEntry.includes(`/${scheme};`);
   const { entry, script } = linuxHandler({ name, scheme, scriptPath }, launch);
   const isCurrent = useInstalled

@@ -33,6 +33,10 @@ export class TabAllowance {
     this.#inAll = Math.max(0, this.#inAll - 1);
   };
 
+  renew(): void {
+    this.#unanswered = this.#inAll = 0;
+  }
+
   readonly calledBack = (): void => {
     this.#unanswered = 0;
   };

@@ -28,6 +28,7 @@ export class KeyringVault implements Vault {
   readonly #ciphertexts: Ciphertexts;
   readonly #unsaved = new Set<string>();
   #writes = Promise.resolve();
+  #queued = 0;
   #failed = false;
   #stopTimer?: () => void;
 
@@ -77,8 +78,13 @@ export class KeyringVault implements Vault {
     await this.#deps.file.prepare?.().catch(() => undefined);
   }
 
+  get saving(): boolean {
+    return this.#queued > 0 || this.#stopTimer !== undefined;
+  }
+
   save(): Promise<void> {
-    return (this.#writes = this.#writes.then(() => this.#write(false)));
+    this.#queued++;
+    return (this.#writes = this.#writes.then(() => this.#write(false)).finally(() => this.#queued--));
   }
 
   close(): Promise<void> {
@@ -96,6 +102,7 @@ export class KeyringVault implements Vault {
     const changes = new Map([...this.#unsaved].map((id) => [id, this.records.get(id)]));
     this.#unsaved.clear();
     this.#stopTimer?.();
+    this.#stopTimer = undefined;
     try {
       for (const [id, record] of changes) {
         if (record === undefined) this.#ciphertexts.delete(id);

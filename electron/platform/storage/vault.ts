@@ -58,6 +58,7 @@ function memoryVault(): Vault {
   redactor.follow(records);
   return {
     storage: 'memory',
+    saving: false,
     records,
     set: (id, record) => redactor.learnFromRecord(records.set(id, record).get(id)),
     delete: (id) => void records.delete(id),

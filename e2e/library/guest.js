@@ -1,0 +1,50 @@
+// The main file of an app that is not Foyer's own. It opens no window by itself; tests drive it through `guest`.
+import { app, BrowserWindow, ipcMain, protocol } from 'electron';
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import * as examples from 'docs:examples';
+import { createFoyer } from '../../electron/index.ts';
+
+const { options, lock = true, staysOpen = true } = JSON.parse(process.env.GUEST ?? '{}');
+const file = (name) => join(app.getAppPath(), name);
+const shared = () => ({
+  process: process.eventNames().map(String).sort(),
+  app: ['login', 'session-created', 'window-all-closed'].map((name) => app.listenerCount(name)),
+});
+
+protocol.registerSchemesAsPrivileged([{ scheme: 'notes', privileges: { standard: true, secure: true } }]);
+if (lock && !app.requestSingleInstanceLock()) app.quit();
+if (staysOpen) app.on('window-all-closed', () => {});
+const before = shared();
+const foyer = createFoyer({ scheme: 'com.example.foyer', ...options });
+
+const ownLinks = [];
+app.on('second-instance', (_event, argv) =>
+  ownLinks.push(...argv.filter((link) => link.startsWith('com.example') && !foyer.ownsLink(link))),
+);
+ipcMain.handle('own', (event) => foyer.isAttached(event));
+void app
+  .whenReady()
+  .then(() =>
+    protocol.handle(
+      'notes',
+      async () =>
+        new Response(await readFile(file('pages/index.html')), { headers: { 'content-type': 'text/html' } }),
+    ),
+  );
+
+globalThis.guest = {
+  foyer,
+  createFoyer,
+  examples,
+  ownLinks,
+  shared: () => ({ before, after: shared() }),
+  /** With `attach: null` the window is not attached. */
+  async open({ url, attach = url, preload = 'preload.cjs', ...webPreferences }) {
+    const window = new BrowserWindow({
+      webPreferences: { preload: preload ? file(preload) : undefined, ...webPreferences },
+    });
+    if (attach) globalThis.guest.detach = foyer.attach(window.webContents, { url: attach });
+    await window.loadURL(url);
+  },
+};
