@@ -1,9 +1,10 @@
+import { Deadline } from '../deadline.ts';
 import type { Clock } from '../ports.ts';
 
 export const systemClock: Clock = {
   now: () => Date.now(),
   after(milliseconds, callback) {
-    const timer = setTimeout(callback, Math.min(Math.max(milliseconds, 0), 2 ** 31 - 1));
-    return () => clearTimeout(timer);
+    const deadline = new Deadline(milliseconds, callback);
+    return () => deadline.cancel();
   },
 };

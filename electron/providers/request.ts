@@ -1,4 +1,5 @@
 import { FoyerError } from '../../shared/errors.ts';
+import { Deadline } from '../deadline.ts';
 import type { HttpRequest, Send } from '../ports.ts';
 
 export interface ProtocolResponse {
@@ -28,10 +29,10 @@ export function isObject(value: unknown): value is Record<string, unknown> {
 export async function protocolRequest(send: Send, request: HttpRequest): Promise<ProtocolResponse> {
   const { host } = new URL(request.url);
   const stop = new AbortController();
-  const timer = setTimeout(() => {
+  const deadline = new Deadline(deadlineSeconds * 1000, () => {
     const message = `${host} did not answer within ${deadlineSeconds} seconds. Check your connection and try again.`;
     stop.abort(new FoyerError('timeout', message));
-  }, deadlineSeconds * 1000);
+  });
   const cancel = (): void => stop.abort(request.signal?.reason);
   if (request.signal?.aborted) cancel();
   request.signal?.addEventListener('abort', cancel);
@@ -52,7 +53,7 @@ export async function protocolRequest(send: Send, request: HttpRequest): Promise
     const text = new TextDecoder().decode(Buffer.concat(chunks));
     return { status, headers, text, json: parse(text) };
   } finally {
-    clearTimeout(timer);
+    deadline.cancel();
     request.signal?.removeEventListener('abort', cancel);
   }
 }

@@ -1,6 +1,7 @@
 import type { Readable, Writable } from 'node:stream';
 import type { AuthInfo, ClientRequest, IncomingMessage } from 'electron';
 import { FoyerError, UnclearFailure } from '../../../shared/errors.ts';
+import { Deadline } from '../../deadline.ts';
 import type { HttpRequest, HttpResponse, Log } from '../../ports.ts';
 import { IncomingBody } from './body.ts';
 import { explainFault, faultOf, type NetworkFault } from './faults.ts';
@@ -55,7 +56,7 @@ export class Transaction {
   #body: IncomingBody | undefined;
   #multiplexed: boolean | undefined;
   #ended = false;
-  #idleTimer: NodeJS.Timeout | undefined;
+  #idleTimer: Deadline | undefined;
   #uploadWatch: NodeJS.Timeout | undefined;
   #stopWriting: () => void = ignore;
   #login: Login | undefined;
@@ -88,17 +89,17 @@ export class Transaction {
 
   /** Restarts the idle timeout. */
   resetIdleTimer(): void {
-    this.#idleTimer?.refresh();
+    this.#idleTimer?.restart();
   }
 
   #startIdleTimer(): void {
     if (this.#ended || (this.responded && this.request.longLived)) return;
-    this.#idleTimer ??= setTimeout(this.#onIdle, idleSeconds * 1000);
+    this.#idleTimer ??= new Deadline(idleSeconds * 1000, this.#onIdle);
   }
 
   /** Time spent waiting for the person, or for the body's reader, is not the server's silence. */
   #stopIdleTimer(): void {
-    clearTimeout(this.#idleTimer);
+    this.#idleTimer?.cancel();
     this.#idleTimer = undefined;
   }
 
