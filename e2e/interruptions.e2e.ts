@@ -16,7 +16,10 @@ function holdRefresh(demo) {
   return { rotated: rotated.promise, release: released.resolve };
 }
 
-test('a response that arrives during a freeze longer than its deadline is read', async ({ desktop, demo }) => {
+test('a response that arrives during a freeze longer than its deadline is read', async ({
+  desktop,
+  demo,
+}) => {
   test.slow();
   const app = await launchApp(desktop, { providers: [demo.entry], inspect: false });
   const accountId = await quickSignIn(app);
@@ -28,6 +31,24 @@ test('a response that arrives during a freeze longer than its deadline is read',
   await pause(33_000);
   process.kill(app.pid!, 'SIGCONT');
   expect(await call).toMatchObject({ value: { status: 200 } });
+  demo.expireAccessTokens();
+  expect(await app.call('request', { accountId, url: 'me' })).toMatchObject({ value: { status: 200 } });
+  await app.quit();
+});
+
+test('the start finishes a refresh that a kill interrupted, with no call', async ({ desktop, demo }) => {
+  const app = await launchApp(desktop, { providers: [demo.entry], inspect: false });
+  const accountId = await quickSignIn(app);
+  const [{ tokenExpiresAt }] = (await app.state()).accounts;
+  demo.lifetimes.rotationGrace = 60;
+  const refresh = holdRefresh(demo);
+  app.call('request', { accountId, url: 'me' }).catch(() => {});
+  await refresh.rotated;
+  await app.kill();
+  refresh.release();
+  await app.start();
+  await app.until(({ accounts }) => accounts[0].tokenExpiresAt !== tokenExpiresAt);
+  demo.lifetimes.rotationGrace = 0;
   demo.expireAccessTokens();
   expect(await app.call('request', { accountId, url: 'me' })).toMatchObject({ value: { status: 200 } });
   await app.quit();

@@ -40,7 +40,7 @@ export interface ApiAccess {
   replace(refused: Credential, url: URL, method?: string): Promise<Credential | undefined>;
   /**
    * Gives the bare token, for code in main that is no `fetch`. Callers that name the same `rejected` token share
-   * one renewal. Also fails with `not_allowed`, for a URL outside `apis` and for a token that is bound by DPoP.
+   * one renewal. Also fails with `not_allowed`, for a token that is bound by DPoP.
    */
   accessToken(wanted: { url?: URL; rejected?: string }): Promise<AccessToken>;
 }

@@ -89,10 +89,11 @@ test('an earlier token is redacted from the profile', async () => {
   expect(JSON.stringify(core.state())).not.toContain(first);
 });
 
-test("an earlier sign-in's token, which a sign-out does not revoke, is redacted afterwards", async () => {
+test("an earlier sign-in's token, which a sign-out could not revoke, is redacted afterwards", async () => {
   const { core, id, first, stars } = await withEcho();
+  rig.at('/token/revocation', () => ({ status: 400, body: { error: 'unauthorized_client' } }));
   await core.signIn({ accountId: id });
-  expect(await core.accounts.signOut({ accountId: id })).toEqual({ revoked: true });
+  expect(await core.accounts.signOut({ accountId: id })).toEqual({ revoked: false });
   const again = await core.signIn();
   expect(rig.demo.liveTokens().access).toContain(first);
   expect((await call(core, again, 'echo')).json).toEqual(stars);

@@ -27,3 +27,9 @@ export function earlierTokens(before: SignIn, after: SignIn, now: number): LiveT
     live.filter((each) => each.kind === kind).slice(-count),
   );
 }
+
+export function hasLiveTokens(signIn: SignIn, now: number): boolean {
+  const all = [...(signIn.earlierTokens ?? []), ...tokensOf(signIn)];
+  const refreshable = signIn.tokens.refresh !== undefined && !signIn.rejected;
+  return refreshable || all.some((token) => token.kind !== 'other' && mayBeLive(token, now));
+}

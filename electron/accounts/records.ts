@@ -20,7 +20,7 @@ export interface SignIn {
   tokens: Tokens;
   /** Holds, by the API's URL, the tokens that were obtained for one API alone. */
   apiTokens?: Record<string, { tokens: Tokens; scopes: string[] }>;
-  /** These tokens were replaced but may still be valid. They are kept to be redacted. */
+  /** These tokens were replaced but may still be valid. They are kept to be redacted and revoked. */
   earlierTokens?: LiveToken[];
   /** The provider has ended the session. The tokens stay, for sign-out. */
   rejected?: boolean;
@@ -33,6 +33,8 @@ export interface AccountRecord extends SignIn {
   id: string;
   /** Holds, by the API's URL, the scopes that an API with its own token has demanded in a challenge. */
   challengedScopes?: Record<string, string[]>;
+  /** A refresh was begun, and the provider has neither granted nor refused it. It may have rotated the token. */
+  refreshPending?: true;
   /** The verified ID token's `sub`. */
   subject?: string;
   /** The claims that came with the tokens, which a fresh profile is laid over. */

@@ -205,6 +205,24 @@ describe('a response that is lost after the rotation', () => {
     await core.until(() => account().status === 'active');
   });
 
+  test('to a kill is asked for again at the next start, and at no later one', async () => {
+    rig.demo.lifetimes.rotationGrace = 5;
+    onTestFinished(() => void (rig.demo.lifetimes.rotationGrace = 0));
+    const { core, id, status, refreshes } = await signedIn();
+    rig.demo.expireAccessTokens();
+    const held = rig.hold('/token');
+    status().catch(() => {});
+    await held.reached;
+    const later = await core.restart();
+    held.release();
+    later.clock.advance(0);
+    await expect.poll(() => [refreshes(), later.refreshing()]).toEqual([2, false]);
+    const last = await later.restart();
+    expect(last.clock.timers.size).toBe(0);
+    sleepFor(hour);
+    expect((await call(last, id)).status).toBe(200);
+  });
+
   test('is not asked for again once a new sign-in has replaced the session', async () => {
     const { core, id, status, refreshes } = await signedIn();
     sleepFor(hour);
@@ -237,7 +255,7 @@ describe('a response that is lost after the rotation', () => {
 
 describe('the bare access token', () => {
   test('is that of the API that holds the URL, or the sign-in’s own', async () => {
-    const { api, ordersApi: url, downloadOrigin } = rig.demo;
+    const { api, ordersApi: url } = rig.demo;
     const apiTokens = [{ url, grant: 'refresh_token', scopes: ['orders:read'], resource: [url] }];
     const { core, id, account } = await signedIn({ apis: [api, url], apiTokens });
     const get = (address?: string) =>
@@ -248,8 +266,6 @@ describe('the bare access token', () => {
     expect([await statusWith(own, `${api}me`), await statusWith(orders, `${url}recent`)]).toEqual([200, 200]);
     expect(orders.accessToken).not.toBe(own.accessToken);
     expect(own.expiresAt).toBe(account().tokenExpiresAt);
-    expect(await get(`${api.replace('http', 'ws')}socket`)).toEqual(own);
-    await expect(get(`${downloadOrigin}/x`)).rejects.toMatchObject({ code: 'not_allowed' });
   });
 
   test('is renewed once for all who name it as rejected, early or late', async () => {
@@ -292,6 +308,16 @@ test('a refresh is repeatable, and sends the scopes only with refreshWithScope',
     [true, null],
     [true, rig.demo.entry.scopes.join(' ')],
   ]);
+});
+
+test('each refresh carries refreshParams, and the code exchange does not', async () => {
+  const { api, ordersApi: url } = rig.demo;
+  const apiTokens = [{ url, grant: 'refresh_token', scopes: ['orders:read'], resource: [url] }];
+  const { status } = await signedIn({ apis: [api, url], apiTokens, refreshParams: { client_key: 'a&b' } });
+  sleepFor(hour);
+  expect([await status(), await status(`${url}recent`)]).toEqual([200, 200]);
+  const sent = rig.demo.tokenRequests().slice(-3);
+  expect(sent.map(({ form }) => form.get('client_key'))).toEqual([null, 'a&b', 'a&b']);
 });
 
 test('a refresh with a DPoP proof is not left to the network to repeat', async () => {

@@ -1,9 +1,17 @@
 import type { Notices } from '../notices.ts';
-import { recordsOf, type RevocationRecord } from './records.ts';
+import { hasLiveTokens } from './live-tokens.ts';
+import { recordsOf, type RevocationRecord, type SignIn } from './records.ts';
+import type { Revoked } from './revoke.ts';
 import type { SessionDependencies } from './session.ts';
 import type { AccountStore } from './store.ts';
 
 export type RevocationDependencies = SessionDependencies & { notices: Notices };
+
+/** Where a provider does not say who signed in, any two of its sign-ins may be one person's. */
+const maybeSamePerson = (a: SignIn, b: SignIn): boolean =>
+  a.identity && b.identity
+    ? a.identity === b.identity
+    : a.connection.settings.id === b.connection.settings.id;
 
 /** Tokens stay in the vault until the provider has been told to revoke them. */
 export class Revocations {
@@ -15,14 +23,29 @@ export class Revocations {
     this.#store = store;
   }
 
-  /** Revokes the tokens at sign-out, and tells whether that succeeded. */
+  /** Revokes the record of a sign-out and the person's earlier sign-ins, and tells whether all have ended. */
   async revoke(id: string): Promise<boolean> {
     const { vault, notices, changed } = this.#deps;
     const record = vault.records.get(id) as RevocationRecord;
+    const { name } = record.connection.settings;
+    const records = recordsOf(vault, 'revocation').filter(
+      (each) =>
+        each.accountId === record.accountId || (maybeSamePerson(each, record) && !this.#mustWait(each)),
+    );
     await vault.save();
     changed();
     try {
-      return await this.#send(record);
+      const outcomes = await Promise.all(records.map((each) => this.#send(each)));
+      const left = [...new Set(outcomes.flatMap((outcome) => outcome.left))].join(', ');
+      // A provider that ends all of a person's grants at once no longer knows the others.
+      const grants = outcomes.map(({ grant }) => grant);
+      const revoked = grants.includes('revoked') && !grants.includes('refused');
+      if (revoked && left)
+        notices.show(
+          'tokens_left',
+          `${name} has ended the session, but these may work until they expire: ${left}.`,
+        );
+      return revoked;
     } catch {
       const next =
         vault.storage === 'keyring'
@@ -30,36 +53,49 @@ export class Revocations {
           : "You can withdraw the app's access on the provider's own site.";
       notices.show(
         'revocation_pending',
-        `You are signed out here, but ${record.connection.settings.name} could not be reached to revoke the tokens. ${next}`,
+        `You are signed out here, but ${name} could not be reached to revoke the tokens. ${next}`,
       );
       return false;
     }
   }
 
-  /**
-   * Many providers revoke a person's whole grant to a client, which would end their newer session too. So this
-   * passes over a person who is signed in, and a provider that is being signed in to.
-   */
+  /** Passes over a provider that is being signed in to, for the reason that `#mustWait` gives. */
   async retry(busyProviderId: string | undefined): Promise<void> {
-    for (const record of recordsOf(this.#deps.vault, 'revocation')) {
-      const { id, clientId } = record.connection.settings;
-      const isSignedIn = this.#store
-        .all()
-        .some(
-          ({ record: each }) =>
-            each.id === record.accountId ||
-            (each.identity === record.identity && each.connection.settings.clientId === clientId),
-        );
-      if (id !== busyProviderId && !isSignedIn) await this.#send(record).catch(() => undefined);
+    const { vault, clock } = this.#deps;
+    for (const record of recordsOf(vault, 'revocation')) {
+      if (!hasLiveTokens(record, clock.now())) await this.#forget(record);
+      else if (record.connection.settings.id !== busyProviderId && !this.#mustWait(record))
+        await this.#send(record).catch(() => undefined);
     }
   }
 
-  async #send(record: RevocationRecord): Promise<boolean> {
+  /** Many providers revoke a person's whole grant to a client, which would end their newer session too. */
+  #mustWait(record: RevocationRecord): boolean {
+    const { clientId } = record.connection.settings;
+    return this.#store
+      .all()
+      .some(
+        ({ record: each }) =>
+          each.id === record.accountId ||
+          (maybeSamePerson(each, record) && each.connection.settings.clientId === clientId),
+      );
+  }
+
+  async #send(record: RevocationRecord): Promise<Revoked> {
     const { vault } = this.#deps;
-    const revoked = await (await import('./revoke.ts')).revokeSignIn(record, this.#deps);
+    const { revokeSignIn } = await import('./revoke.ts');
+    const outcome = await revokeSignIn(record, this.#deps, (tokens) => {
+      vault.set(record.id, (record = { ...record, tokens }));
+      return vault.save();
+    });
+    await this.#forget(record);
+    return outcome;
+  }
+
+  #forget(record: RevocationRecord): Promise<void> {
+    const { vault } = this.#deps;
     // A refresh that was under way may have put newer tokens in the record's place.
     if (vault.records.get(record.id) === record) vault.delete(record.id);
-    await vault.save();
-    return revoked;
+    return vault.save();
   }
 }

@@ -28,8 +28,9 @@ describe('refresh', () => {
   test('the rotated token is on disk before the new access token is used', async () => {
     const { core, id } = await signedIn();
     sleepFor(hour);
-    const before = core.disk.text;
+    let before;
     const seen: boolean[] = [];
+    rig.at('/token', (_request, proceed) => ((before = core.disk.text), proceed()));
     rig.at('/v1/me', (_request, proceed) => (seen.push(core.disk.text !== before), proceed()));
     await Promise.all([call(core, id), call(core, id)]);
     expect(new Set(seen)).toEqual(new Set([true]));

@@ -1,5 +1,4 @@
 import { randomUUID } from 'node:crypto';
-import { longestBase } from '../../shared/base-url.ts';
 import { FoyerError } from '../../shared/errors.ts';
 import type { Account, ApiDetail } from '../../shared/views.ts';
 import { secretsOf, type Client, type Tokens } from '../oauth/client.ts';
@@ -164,7 +163,7 @@ export class Session implements ApiAccess, TokenOwner {
 
   async reject(why: string): Promise<never> {
     this.#problem = { status: 'needs-sign-in', message: `${why} Sign in again.` };
-    await this.update({ rejected: true });
+    await this.update({ rejected: true, refreshPending: undefined });
     throw this.#signInRequired();
   }
 
@@ -231,14 +230,7 @@ export class Session implements ApiAccess, TokenOwner {
 
   async accessToken({ url, rejected }: { url?: URL; rejected?: string }): Promise<AccessToken> {
     this.#requireSignedIn();
-    // A WebSocket's handshake is an HTTP request to the same address.
-    const address = url && new URL(url.href.replace(/^ws/, 'http'));
-    if (address && !longestBase(this.apis, address, (base) => base))
-      throw new FoyerError(
-        'not_allowed',
-        `That address is outside this account's APIs: ${this.apis.join(', ')}.`,
-      );
-    const api = address && apiTokenFor(this.client.settings, address);
+    const api = url && apiTokenFor(this.client.settings, url);
     const source = this.#sourceOf(api);
     const tokens = await (rejected === undefined || !this.#isRenewable(api)
       ? source.token()

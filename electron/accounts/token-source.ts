@@ -6,7 +6,7 @@ import { isOAuthError, isPermanent } from '../oauth/errors.ts';
 import { unavailable } from '../oauth/http-status.ts';
 import { busyError, isLostResponse, retryAfter, type ResponseHead } from '../oauth/retry.ts';
 import { grantedScopes } from '../oauth/scopes.ts';
-import type { Log, Vault } from '../ports.ts';
+import type { Log } from '../ports.ts';
 import type { ApiToken, Server } from '../providers/settings.ts';
 import { exchangeClient, isInvalidGrant, missingGrant, needsNewIdToken } from './api-grants.ts';
 import { apiScopes, ownScopes, subjectOf } from './api-tokens.ts';
@@ -42,13 +42,15 @@ const backoffSeconds = [0, 30, 60, 120];
 
 /** Holds one access token: the sign-in's own, or that of one API. Callers that need a new one share a renewal. */
 export class TokenSource {
-  readonly #deps: { vault: Vault; log: Log };
+  readonly #deps: { log: Log };
   readonly #owner: TokenOwner;
   readonly #api: ApiToken | undefined;
   /** The source of the sign-in's own token, which may be this one. */
   readonly #own: TokenSource;
   /** Tells whether the token comes from a refresh, and not from an exchange. */
   readonly #isRefresh: boolean;
+  /** The request spends the refresh token. A service account has none. */
+  readonly #mayRotate: boolean;
   /** An account's refreshes share this, and take turns so that none sends a token that another has rotated. */
   readonly #endpoint: { turn: Promise<unknown>; notBefore: number };
   #held: Tokens | undefined;
@@ -63,14 +65,16 @@ export class TokenSource {
   #refusedAlone = false;
   #stopRecovery?: () => void;
 
-  constructor(deps: { vault: Vault; log: Log }, owner: TokenOwner, api?: ApiToken, own?: TokenSource) {
+  constructor(deps: { log: Log }, owner: TokenOwner, api?: ApiToken, own?: TokenSource) {
     this.#deps = deps;
     this.#owner = owner;
     this.#api = api;
     this.#own = own ?? this;
     this.#isRefresh = !api || api.grant === 'refresh_token';
+    this.#mayRotate = this.#isRefresh && !traitsOf(owner.client.settings).isService;
     this.#endpoint = own && this.#isRefresh ? own.#endpoint : { turn: Promise.resolve(), notBefore: 0 };
     this.#held = api ? owner.record.apiTokens?.[api.url]?.tokens : owner.record.tokens;
+    if (!api && owner.record.refreshPending) this.#recover([0, ...recoverySeconds]);
   }
 
   /** The renewal that is under way. It ends when the new token is on disk. */
@@ -153,13 +157,15 @@ export class TokenSource {
   async #request(): Promise<Tokens | FoyerError> {
     const [owner, api] = [this.#owner, this.#api];
     const { settings } = owner.client;
-    // The time from the provider's rotation to our write is when a crash costs the session.
-    await Promise.all([this.#deps.vault.prepare(), grants()]);
+    // After a crash between the provider's rotation and our write, this tells the next start to ask again.
+    const marking = this.#mayRotate && canRefresh(owner.record) && !owner.record.refreshPending;
+    await Promise.all([marking && owner.keep({ refreshPending: true }), grants()]);
     owner.requireRenewable(api);
     const result = this.#askedToWait() ?? (await this.#sendWithRetries());
     const log = (outcome: 'refreshed' | 'rejected' | 'try-later') =>
       this.#deps.log({ event: 'refresh', providerId: settings.id, outcome });
-    if (this.#isRefresh && (!(result instanceof FoyerError) || isPermanent(result))) this.#own.#recover([]);
+    const isAnswered = this.#mayRotate && (!(result instanceof FoyerError) || isPermanent(result));
+    if (isAnswered) this.#own.#recover([]);
     if (!(result instanceof FoyerError)) {
       log('refreshed');
       return this.#save(result);
@@ -169,6 +175,7 @@ export class TokenSource {
     const rejected = swapped || (!api && isOAuthError(result, ...ended));
     log(rejected ? 'rejected' : 'try-later');
     if (rejected) return owner.reject(swapped ? result.message : `${settings.name} has ended this session.`);
+    if (isAnswered) await owner.keep({ refreshPending: undefined });
     return this.#askedToWait() ?? result;
   }
 
@@ -190,8 +197,7 @@ export class TokenSource {
       // A rate limit says nothing about the grant, whichever error code comes with it.
       if (head?.status === 429) return isPermanent(error) ? unavailable(client, 429) : error;
       if (isLostResponse(error, head)) {
-        const mayHaveRotated = this.#isRefresh && !traitsOf(client.settings).isService;
-        if (mayHaveRotated && !this.#own.#stopRecovery) this.#own.#recover(recoverySeconds);
+        if (this.#mayRotate && !this.#own.#stopRecovery) this.#own.#recover(recoverySeconds);
         // A timeout is not sat through twice, and a replayed token could end a grant that a new sign-in shares.
         if (retries > 0 && error.code !== 'timeout' && !owner.isReplaced)
           return this.#sendWithRetries(retries - 1);
@@ -235,6 +241,7 @@ export class TokenSource {
       const tokens = { ...access, ...shared };
       await this.#owner.keep({
         tokens,
+        refreshPending: undefined,
         grantedScopes: grantedScopes(record.grantedScopes, { ...response, tokens }),
       });
       return tokens;
@@ -243,7 +250,10 @@ export class TokenSource {
     const scopes = grantedScopes(apiScopes(record, api), response);
     const apiTokens = { ...record.apiTokens, [api.url]: { tokens, scopes } };
     await this.#owner.keep(
-      { apiTokens, ...(this.#isRefresh && { tokens: { ...record.tokens, ...shared } }) },
+      {
+        apiTokens,
+        ...(this.#isRefresh && { tokens: { ...record.tokens, ...shared }, refreshPending: undefined }),
+      },
       api,
     );
     return tokens;
@@ -259,8 +269,7 @@ export class TokenSource {
   #recover([seconds, ...later]: number[]): void {
     this.#stopRecovery?.();
     const retry = () => this.#renew().catch(() => this.#stopRecovery && this.#recover(later));
-    this.#stopRecovery = seconds
-      ? this.#owner.client.clock.after(seconds * 1000, () => void retry())
-      : undefined;
+    const { clock } = this.#owner.client;
+    this.#stopRecovery = seconds === undefined ? undefined : clock.after(seconds * 1000, () => void retry());
   }
 }

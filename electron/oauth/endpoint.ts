@@ -133,7 +133,8 @@ async function post(
   const headers = { ...init.headers };
   const asJson = settings.tokenRequestFormat === 'json' && init.body.has('grant_type');
   if (asJson) headers['content-type'] = 'application/json';
-  if (dpopKey && (step === 'push' || steps[step].endpoint === 'token')) {
+  // RFC 9449 asks for no proof at revocation, but some servers revoke a bound token only with one.
+  if (dpopKey && (step === 'push' || step === 'revocation' || steps[step].endpoint === 'token')) {
     const nonce = nonces.get(`server ${url.origin}`);
     headers.dpop = await dpopProof(dpopKey, { method: 'POST', url, now: client.clock.now(), nonce });
   }

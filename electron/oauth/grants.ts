@@ -45,9 +45,13 @@ function requestGrant(
   subject?: string,
 ): Promise<TokenResponse> {
   const parameters = new URLSearchParams(resource.map((each) => ['resource', each]));
-  const target = { scope: joinScopes(client.settings, scopes), audience };
-  for (const [name, value] of [...Object.entries(fields), ...Object.entries(target)])
-    if (value) parameters.set(name, value);
+  const scope = joinScopes(client.settings, scopes);
+  for (const [name, value] of Object.entries({
+    ...fields,
+    ...(scope && { scope }),
+    ...(audience && { audience }),
+  }))
+    if (value !== undefined) parameters.set(name, value);
   return requestTokens(
     client,
     step,
@@ -110,10 +114,11 @@ export function refreshTokenGrant(
   refreshToken: string,
   { subject, redirectUri, ...target }: Target & { subject?: string; redirectUri?: string },
 ): Promise<TokenResponse> {
-  const { refreshWithRedirectUri, resource } = client.settings;
+  const { refreshParams, refreshWithRedirectUri, resource } = client.settings;
   const fields = {
+    ...refreshParams,
+    ...(refreshWithRedirectUri && { redirect_uri: redirectUri }),
     refresh_token: refreshToken,
-    redirect_uri: refreshWithRedirectUri ? redirectUri : undefined,
   };
   return requestGrant(client, 'refresh', 'refresh_token', fields, { resource, ...target }, subject);
 }

@@ -1,22 +1,25 @@
 import * as oauth from 'oauth4webapi';
-import { traitsOf } from '../../shared/grants.ts';
 import { protocolRequest, isObject } from '../providers/request.ts';
 import type { ProviderSettings } from '../providers/settings.ts';
 import { basicCredentials } from './client-auth.ts';
 import type { Client, Tokens } from './client.ts';
 import { callEndpoint, callWithToken } from './endpoint.ts';
 import { findErrorResponse } from './error-response.ts';
-import { isPermanent } from './errors.ts';
+import { isOAuthError, isPermanent } from './errors.ts';
 import { isOutage, unavailable } from './http-status.ts';
 import { apiHeaders } from './token-use.ts';
 
-async function revokeNonStandard(
+/** `invalid` says that the server does not take the token for a live one. */
+export type Revocation = 'revoked' | 'invalid' | 'refused';
+
+/** Revokes by a provider's own method, which names the access token alone. */
+export async function revokeNonStandard(
   client: Client,
   tokens: Tokens,
   url: string,
   { method, auth, jsonField }: NonNullable<ProviderSettings['revocation']>,
-): Promise<boolean> {
-  if (auth === 'basic' && client.secret === undefined) return false;
+): Promise<Revocation> {
+  if (auth === 'basic' && client.secret === undefined) return 'refused';
   const json = jsonField === undefined ? undefined : { [jsonField]: tokens.access };
   const headers: Record<string, string> = { accept: 'application/json', ...apiHeaders(client) };
   if (json) headers['content-type'] = 'application/json';
@@ -32,12 +35,18 @@ async function revokeNonStandard(
         body: json && Buffer.from(JSON.stringify(json)),
       }));
   if (isOutage(response.status)) throw unavailable(client, response.status);
+  if (auth === 'token' && response.status === 401) return 'invalid';
   // Some providers refuse with status 200.
-  return response.status < 300 && !(isObject(response.json) && findErrorResponse(response.json));
+  const refused = response.status >= 300 || (isObject(response.json) && findErrorResponse(response.json));
+  return refused ? 'refused' : 'revoked';
 }
 
-/** Sends one revocation request (RFC 7009). */
-async function revokeToken(client: Client, token: string, hint: string): Promise<boolean> {
+/** Sends one revocation request (RFC 7009). Fails if the server could not be asked, so that it is asked again. */
+export async function revokeToken(
+  client: Client,
+  token: string,
+  hint: 'access_token' | 'refresh_token',
+): Promise<Revocation> {
   try {
     await callEndpoint(client, 'revocation', (start, options) =>
       oauth.revocationRequest(...start, token, {
@@ -45,21 +54,9 @@ async function revokeToken(client: Client, token: string, hint: string): Promise
         additionalParameters: { token_type_hint: hint },
       }),
     );
-    return true;
+    return 'revoked';
   } catch (error) {
-    if (isPermanent(error)) return false;
-    throw error;
+    if (!isPermanent(error)) throw error;
+    return isOAuthError(error, 'invalid_token') ? 'invalid' : 'refused';
   }
-}
-
-/** Tells whether the provider revoked the tokens. Fails if it could not be asked, so that it is asked again. */
-export async function revokeTokens(client: Client, tokens: Tokens): Promise<boolean> {
-  const { settings, server } = client;
-  const url = server.endpoints.revocation;
-  if (!url || traitsOf(settings).isIdTokenOnly) return false;
-  if (settings.revocation) return revokeNonStandard(client, tokens, url, settings.revocation);
-  const refreshRevoked = tokens.refresh && (await revokeToken(client, tokens.refresh, 'refresh_token'));
-  // Not every server ends the access token with the refresh token, and some revoke only the latter.
-  const accessRevoked = await revokeToken(client, tokens.access, 'access_token');
-  return typeof refreshRevoked === 'boolean' ? refreshRevoked : accessRevoked;
 }
