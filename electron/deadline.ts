@@ -18,14 +18,12 @@ export class Deadline {
   constructor(milliseconds: number, callback: () => void) {
     this.#left = this.#slices = Math.min(Math.ceil(milliseconds / shortestSlice), mostSlices);
     const slice = Math.min(milliseconds / Math.max(this.#slices, 1), 2 ** 31 - 1);
-    this.#timer = setTimeout(
-      () => {
-        if (performance.now() - this.#sliceStart < slice + lateness) this.#left--;
-        if (this.#left > 0) this.#nextSlice();
-        else callback();
-      },
-      Math.max(slice, 0),
-    );
+    const endSlice = (): void => {
+      if (performance.now() - this.#sliceStart < slice + lateness) this.#left--;
+      if (this.#left > 0) this.#nextSlice();
+      else callback();
+    };
+    this.#timer = setTimeout(endSlice, Math.max(slice, 0));
   }
 
   /** Starts the whole time again. */

@@ -4,11 +4,10 @@ import type { Confirm } from '../ports.ts';
 import type { ApiAccess } from './access.ts';
 import type { AccountRecord } from './records.ts';
 import { Revocations, type RevocationDependencies } from './revocations.ts';
-import type { SessionDependencies } from './session.ts';
 import { AccountStore } from './store.ts';
 import { accountView } from './view.ts';
 
-export interface AccountsDependencies extends SessionDependencies, RevocationDependencies {
+export interface AccountsDependencies extends RevocationDependencies {
   confirm: Confirm;
   /** Says that the person has removed this account. */
   signedOut: (accountId: string) => void;
@@ -82,14 +81,5 @@ export class Accounts {
   /** `busyProviderId` names a provider that is being signed in to, which is passed over. */
   retryRevocations(busyProviderId?: string): Promise<void> {
     return this.#revocations.retry(busyProviderId);
-  }
-
-  /** Resolves when all that the provider has issued is on disk. */
-  async close(closeSignIns: () => Promise<void>): Promise<void> {
-    const { vault } = this.#deps;
-    // The quit may not outlast a refresh that hangs, so what is already here is saved first.
-    await Promise.all([vault.close(), this.settled()]);
-    await closeSignIns();
-    await vault.close();
   }
 }

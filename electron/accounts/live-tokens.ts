@@ -18,7 +18,7 @@ function tokensOf({ tokens, apiTokens = {} }: SignIn): LiveToken[] {
 }
 
 /** Lists the tokens that a sign-in no longer holds after a change, and that may still be valid. */
-export function earlierTokens(before: SignIn, after: SignIn, now: number): LiveToken[] {
+export function replacedTokens(before: SignIn, after: SignIn, now: number): LiveToken[] {
   const held = new Set(tokensOf(after).map(({ value }) => value));
   const live = [...(before.earlierTokens ?? []), ...tokensOf(before)].filter(
     (token) => !held.has(token.value) && mayBeLive(token, now),

@@ -1,6 +1,6 @@
 import type { Notices } from '../notices.ts';
 import { hasLiveTokens } from './live-tokens.ts';
-import { recordsOf, type RevocationRecord, type SignIn } from './records.ts';
+import { clientFor, recordsOf, type RevocationRecord, type SignIn } from './records.ts';
 import type { Revoked } from './revoke.ts';
 import type { SessionDependencies } from './session.ts';
 import type { AccountStore } from './store.ts';
@@ -84,7 +84,7 @@ export class Revocations {
   async #send(record: RevocationRecord): Promise<Revoked> {
     const { vault } = this.#deps;
     const { revokeSignIn } = await import('./revoke.ts');
-    const outcome = await revokeSignIn(record, this.#deps, (tokens) => {
+    const outcome = await revokeSignIn(clientFor(record.connection, this.#deps), record, (tokens) => {
       vault.set(record.id, (record = { ...record, tokens }));
       return vault.save();
     });

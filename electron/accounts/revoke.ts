@@ -2,12 +2,12 @@
 import { toFailure } from '../../shared/errors.ts';
 import { traitsOf } from '../../shared/grants.ts';
 import type { Client, Tokens } from '../oauth/client.ts';
-import { isOAuthError, isPermanent } from '../oauth/errors.ts';
+import { isPermanent } from '../oauth/errors.ts';
 import { refreshTokenGrant } from '../oauth/grants.ts';
 import { revokeNonStandard, revokeToken, type Revocation } from '../oauth/revocation.ts';
 import { isOwnClient } from './api-tokens.ts';
 import { mayBeLive } from './live-tokens.ts';
-import { clientFor, expiresWithin, type SignIn } from './records.ts';
+import { expiresWithin, type SignIn } from './records.ts';
 import { rediscover } from './rediscovery.ts';
 
 export interface Revoked {
@@ -19,12 +19,10 @@ export interface Revoked {
 /** Stores tokens that had to be obtained for a revocation, in case that then fails. */
 type Keep = (tokens: Tokens) => Promise<void>;
 
-/** Tells what became of the grant, and of its access token. */
-async function revokeTokens(
-  client: Client,
-  tokens: Tokens,
-  keep: Keep,
-): Promise<Record<'grant' | 'access', Revocation>> {
+/** What became of a grant, and of its access token. */
+type Outcome = Record<'grant' | 'access', Revocation>;
+
+async function revokeTokens(client: Client, tokens: Tokens, keep: Keep): Promise<Outcome> {
   const { revocation } = client.settings;
   const { refresh } = tokens;
   if (!revocation) {
@@ -33,25 +31,26 @@ async function revokeTokens(
     const access = await revokeToken(client, tokens.access, 'access_token');
     return { grant: grant ?? access, access };
   }
-  const send = (each: Tokens) =>
-    revokeNonStandard(client, each, client.server.endpoints.revocation!, revocation);
-  let outcome = refresh && expiresWithin(tokens, client.clock.now()) ? 'invalid' : await send(tokens);
+  const url = client.server.endpoints.revocation!;
+  const hasExpired = refresh && expiresWithin(tokens, client.clock.now());
+  let outcome = hasExpired ? 'invalid' : await revokeNonStandard(client, tokens, url, revocation);
   // Only a live access token can end the refresh token here.
   if (refresh && outcome === 'invalid') {
     try {
       const { tokens: fresh } = await refreshTokenGrant(client, refresh, {});
       await keep({ ...fresh, refresh: fresh.refresh ?? refresh });
-      outcome = (await send(fresh)) === 'revoked' ? 'revoked' : 'refused';
+      outcome =
+        (await revokeNonStandard(client, fresh, url, revocation)) === 'revoked' ? 'revoked' : 'refused';
     } catch (error) {
       if (!isPermanent(error)) throw error;
-      if (!isOAuthError(error, 'invalid_grant')) outcome = 'refused';
+      outcome = error.reason === 'invalid_grant' ? 'invalid' : 'refused';
     }
   }
   return { grant: outcome, access: outcome };
 }
 
 /** Follows a revocation endpoint that has moved since the sign-in. */
-async function revokeWhereItIs(client: Client, tokens: Tokens, keep: Keep): ReturnType<typeof revokeTokens> {
+async function revokeWhereItIs(client: Client, tokens: Tokens, keep: Keep): Promise<Outcome> {
   const first = revokeTokens(client, tokens, keep);
   const settled = await first.then(
     ({ grant }) => grant === 'revoked',
@@ -64,46 +63,27 @@ async function revokeWhereItIs(client: Client, tokens: Tokens, keep: Keep): Retu
 }
 
 /** Fails if the provider could not be asked. */
-export async function revokeSignIn(
-  signIn: SignIn,
-  ports: Pick<Client, 'send' | 'clock'>,
-  keep: Keep,
-): Promise<Revoked> {
-  const { connection, tokens, apiTokens = {}, earlierTokens = [] } = signIn;
-  const { settings, server } = connection;
+export async function revokeSignIn(client: Client, signIn: SignIn, keep: Keep): Promise<Revoked> {
+  const { tokens, apiTokens = {}, earlierTokens = [] } = signIn;
+  const { settings, server, clock } = client;
   if (!server.endpoints.revocation || traitsOf(settings).isIdTokenOnly) return { grant: 'refused', left: [] };
-  const client = clientFor(connection, ports);
-  const isLive = (token: Partial<Tokens>) => mayBeLive(token, ports.clock.now());
-  const own = await revokeWhereItIs(client, tokens, keep);
-
   // A token from another server or client is not this endpoint's to revoke, and must not be sent to it.
-  const foreign =
-    settings.apiTokens?.filter((api) => !isOwnClient(connection, api)).map(({ url }) => url) ?? [];
-  const others = Object.entries(apiTokens).map(([url, held]) => ({
-    tokens: held.tokens,
-    name: `the token for ${url}`,
-    send: !foreign.includes(url),
-  }));
-  // A replaced token does not say which server issued it.
-  for (const { kind, value, expiresAt } of earlierTokens.filter(
-    (each) => each.kind !== 'other' && isLive(each),
-  )) {
-    const replaced =
-      kind === 'access' ? { access: value, refresh: undefined, expiresAt } : { refresh: value, expiresAt: 0 };
-    others.push({
-      tokens: { ...tokens, ...replaced },
-      name: `an earlier ${kind} token`,
-      send: foreign.length === 0,
-    });
+  const foreign = new Set(settings.apiTokens?.flatMap((api) => (isOwnClient(client, api) ? [] : api.url)));
+  const { grant, access } = await revokeWhereItIs(client, tokens, keep);
+  const left = access === 'refused' && mayBeLive(tokens, clock.now()) ? ['the access token'] : [];
+
+  async function revokeOther(name: string, other: Tokens, isForeign: boolean): Promise<string[]> {
+    if (!other.refresh && !mayBeLive(other, clock.now())) return [];
+    return isForeign || (await revokeTokens(client, other, keep)).grant === 'refused' ? [name] : [];
   }
-  const left = await Promise.all(
-    others.map(async (other) => {
-      const ended = other.send && (await revokeTokens(client, other.tokens, keep)).grant !== 'refused';
-      return ended || !(other.tokens.refresh || isLive(other.tokens)) ? [] : [other.name];
-    }),
+  const ofApis = Object.entries(apiTokens).map(([url, held]) =>
+    revokeOther(`the token for ${url}`, held.tokens, foreign.has(url)),
   );
-  return {
-    grant: own.grant,
-    left: [...(own.access === 'refused' && isLive(tokens) ? ['the access token'] : []), ...left.flat()],
-  };
+  // A replaced token does not say which server issued it.
+  const replaced = earlierTokens.map(async ({ kind, value, expiresAt }) => {
+    if (kind === 'other') return [];
+    const other = kind === 'access' ? { access: value, refresh: undefined, expiresAt } : { refresh: value };
+    return revokeOther(`an earlier ${kind} token`, { ...tokens, ...other }, foreign.size > 0);
+  });
+  return { grant, left: left.concat(...(await Promise.all([...ofApis, ...replaced]))) };
 }

@@ -10,7 +10,7 @@ import type { ApiToken, Server } from '../providers/settings.ts';
 import type { AccessToken, ApiAccess, Credential } from './access.ts';
 import { apiProblem } from './api-grants.ts';
 import { apiTokenFor, challengedScopes } from './api-tokens.ts';
-import { earlierTokens } from './live-tokens.ts';
+import { replacedTokens } from './live-tokens.ts';
 import { canRefresh, clientFor, expiresWithin, type AccountRecord } from './records.ts';
 import { TokenSource, type TokenOwner } from './token-source.ts';
 
@@ -52,10 +52,8 @@ export class Session implements ApiAccess, TokenOwner {
   readonly #deps: SessionDependencies;
   readonly #own: TokenSource;
   readonly #apiSources: Map<string | undefined, TokenSource>;
-  readonly #credentials = new WeakMap<Tokens, IssuedCredential>();
   #record: AccountRecord;
   #retired?: 'replaced' | 'signed-out';
-  #local?: boolean;
   #problem?: AccountProblem;
 
   constructor(deps: SessionDependencies, record: AccountRecord) {
@@ -70,9 +68,9 @@ export class Session implements ApiAccess, TokenOwner {
     this.stepUpScopes = settings.stepUpScopes ?? 'all';
     this.apiHeaders = apiHeaders(this.client);
     this.tokenHeader = 'header' in placement ? placement.header.toLowerCase() : undefined;
-    this.#own = new TokenSource(deps, this);
+    this.#own = new TokenSource(deps.log, this);
     this.#apiSources = new Map(
-      settings.apiTokens?.map((api) => [api.url, new TokenSource(deps, this, api, this.#own)]),
+      settings.apiTokens?.map((api) => [api.url, new TokenSource(deps.log, this, api, this.#own)]),
     );
     this.#listEndpoints();
   }
@@ -91,7 +89,7 @@ export class Session implements ApiAccess, TokenOwner {
   }
 
   get local(): boolean {
-    return (this.#local ??= isLocal(this.client.settings));
+    return isLocal(this.client.settings);
   }
 
   avatar(): string | undefined {
@@ -102,12 +100,8 @@ export class Session implements ApiAccess, TokenOwner {
   problem(): AccountProblem | undefined {
     const { name } = this.client.settings;
     if (this.#record.rejected) {
-      return (
-        this.#problem ?? {
-          status: 'needs-sign-in',
-          message: `${name} has ended this session. Sign in again.`,
-        }
-      );
+      const message = `${name} has ended this session. Sign in again.`;
+      return this.#problem ?? { status: 'needs-sign-in', message };
     }
     if (!canRefresh(this.#record) && expiresWithin(this.#record.tokens, this.#deps.clock.now())) {
       const message = `The token has expired, and ${name} gave no refresh token to renew it with. Sign in again.`;
@@ -125,7 +119,7 @@ export class Session implements ApiAccess, TokenOwner {
   /** A retired session stores only the tokens that were still on their way, so that they are revoked too. */
   async update(changes: Partial<AccountRecord>): Promise<void> {
     const record = { ...this.#record, ...changes };
-    this.#record = { ...record, earlierTokens: earlierTokens(this.#record, record, this.#deps.clock.now()) };
+    this.#record = { ...record, earlierTokens: replacedTokens(this.#record, record, this.#deps.clock.now()) };
     this.client.secret = record.connection.secret;
     if (!this.#retired) this.#deps.vault.set(record.id, this.#record);
     else if (changes.tokens || changes.apiTokens) this.#keepForRevocation();
@@ -181,22 +175,10 @@ export class Session implements ApiAccess, TokenOwner {
   }
 
   #keepForRevocation(): void {
-    const {
-      id: accountId,
-      connection,
-      tokens,
-      apiTokens,
-      earlierTokens: earlier,
-      rejected,
-      identity,
-    } = this.#record;
-    const signIn = { connection, tokens, apiTokens, earlierTokens: earlier, rejected, identity };
-    this.#deps.vault.set(this.revocationId, {
-      kind: 'revocation',
-      id: this.revocationId,
-      accountId,
-      ...signIn,
-    });
+    const { connection, tokens, apiTokens, earlierTokens, rejected, identity } = this.#record;
+    const signIn = { connection, tokens, apiTokens, earlierTokens, rejected, identity };
+    const id = this.revocationId;
+    this.#deps.vault.set(id, { kind: 'revocation', id, accountId: this.#record.id, ...signIn });
   }
 
   requireRenewable(api: ApiToken | undefined): void {
@@ -232,16 +214,12 @@ export class Session implements ApiAccess, TokenOwner {
     this.#requireSignedIn();
     const api = url && apiTokenFor(this.client.settings, url);
     const source = this.#sourceOf(api);
-    const tokens = await (rejected === undefined || !this.#isRenewable(api)
-      ? source.token()
-      : source.replace(rejected));
+    const replacing = rejected !== undefined && this.#isRenewable(api);
+    const tokens = await (replacing ? source.replace(rejected) : source.token());
     if (tokens.access === rejected && !this.#canReplace(api)) throw this.#signInRequired();
     this.#requireSignedIn();
     if (tokens.type === 'dpop')
-      throw new FoyerError(
-        'not_allowed',
-        'This token is bound to a DPoP key, and is of no use alone. Call the API with createFetch.',
-      );
+      throw new FoyerError('not_allowed', 'This token works only with its DPoP key. Use createFetch.');
     return { accessToken: tokens.access, expiresAt: tokens.expiresAt };
   }
 
@@ -265,9 +243,9 @@ export class Session implements ApiAccess, TokenOwner {
     if (this.#retired === 'signed-out' || this.#record.rejected) throw this.#signInRequired();
   }
 
-  #credentialOf(tokens: Tokens, api: ApiToken | undefined): Credential {
+  #credentialOf(tokens: Tokens, api: ApiToken | undefined): IssuedCredential {
     this.#requireSignedIn();
-    const credential: IssuedCredential = this.#credentials.get(tokens) ?? {
+    return {
       tokens,
       api,
       secrets: secretsOf(tokens),
@@ -282,8 +260,6 @@ export class Session implements ApiAccess, TokenOwner {
         return noteNonce(this.client, url, response);
       },
     };
-    this.#credentials.set(tokens, credential);
-    return credential;
   }
 
   /** An endpoint that has moved stays on the list, since its old address may still issue tokens. */

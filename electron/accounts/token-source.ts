@@ -42,7 +42,7 @@ const backoffSeconds = [0, 30, 60, 120];
 
 /** Holds one access token: the sign-in's own, or that of one API. Callers that need a new one share a renewal. */
 export class TokenSource {
-  readonly #deps: { log: Log };
+  readonly #log: Log;
   readonly #owner: TokenOwner;
   readonly #api: ApiToken | undefined;
   /** The source of the sign-in's own token, which may be this one. */
@@ -65,8 +65,8 @@ export class TokenSource {
   #refusedAlone = false;
   #stopRecovery?: () => void;
 
-  constructor(deps: { log: Log }, owner: TokenOwner, api?: ApiToken, own?: TokenSource) {
-    this.#deps = deps;
+  constructor(log: Log, owner: TokenOwner, api?: ApiToken, own?: TokenSource) {
+    this.#log = log;
     this.#owner = owner;
     this.#api = api;
     this.#own = own ?? this;
@@ -163,7 +163,7 @@ export class TokenSource {
     owner.requireRenewable(api);
     const result = this.#askedToWait() ?? (await this.#sendWithRetries());
     const log = (outcome: 'refreshed' | 'rejected' | 'try-later') =>
-      this.#deps.log({ event: 'refresh', providerId: settings.id, outcome });
+      this.#log({ event: 'refresh', providerId: settings.id, outcome });
     const isAnswered = this.#mayRotate && (!(result instanceof FoyerError) || isPermanent(result));
     if (isAnswered) this.#own.#recover([]);
     if (!(result instanceof FoyerError)) {
@@ -237,25 +237,16 @@ export class TokenSource {
     const [{ record }, api] = [this.#owner, this.#api];
     const { refresh = record.tokens.refresh, idToken = record.tokens.idToken, ...access } = response.tokens;
     const shared = { refresh, idToken: record.subject === undefined ? undefined : idToken };
-    if (!api) {
-      const tokens = { ...access, ...shared };
-      await this.#owner.keep({
-        tokens,
-        refreshPending: undefined,
-        grantedScopes: grantedScopes(record.grantedScopes, { ...response, tokens }),
-      });
-      return tokens;
-    }
-    const tokens = this.#isRefresh ? access : response.tokens;
-    const scopes = grantedScopes(apiScopes(record, api), response);
-    const apiTokens = { ...record.apiTokens, [api.url]: { tokens, scopes } };
-    await this.#owner.keep(
-      {
-        apiTokens,
-        ...(this.#isRefresh && { tokens: { ...record.tokens, ...shared }, refreshPending: undefined }),
-      },
-      api,
-    );
+    const own = { ...(api ? record.tokens : access), ...shared };
+    const changes: Partial<AccountRecord> = this.#isRefresh ? { tokens: own, refreshPending: undefined } : {};
+    const tokens = !api ? own : this.#isRefresh ? access : response.tokens;
+    const scopes = grantedScopes(api ? apiScopes(record, api) : record.grantedScopes, {
+      ...response,
+      tokens,
+    });
+    if (api) changes.apiTokens = { ...record.apiTokens, [api.url]: { tokens, scopes } };
+    else changes.grantedScopes = scopes;
+    await this.#owner.keep(changes, api);
     return tokens;
   }
 

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { systemClock } from '../clock.ts';
 
 const lifetime = 120_000;
 
@@ -20,6 +21,9 @@ export async function shortLinkTo(url: URL): Promise<string> {
     server.close();
   });
   await once(server.listen(0, '127.0.0.1').unref(), 'listening');
-  setTimeout(() => server.close(), lifetime).unref();
+  server.once(
+    'close',
+    systemClock.after(lifetime, () => server.close()),
+  );
   return `http://127.0.0.1:${(server.address() as AddressInfo).port}${path}`;
 }

@@ -1,3 +1,4 @@
+import { systemClock } from '../clock.ts';
 import { spawnDetached } from '../detached.ts';
 
 /** On some desktops xdg-open runs for as long as the program that it starts, so only an early end is judged. */
@@ -12,14 +13,14 @@ export function xdgOpen(target: string, onLateFailure: () => void = () => undefi
   return new Promise((resolve, reject) => {
     const started = Date.now();
     let fail = (): void => reject(new Error('xdg-open failed'));
-    const timer = setTimeout(() => {
+    const stopTimer = systemClock.after(verdictMilliseconds, () => {
       fail = () => {
         if (Date.now() - started < lateFailureMilliseconds) onLateFailure();
       };
       resolve();
-    }, verdictMilliseconds);
+    });
     const end = (failed: boolean): void => {
-      clearTimeout(timer);
+      stopTimer();
       if (failed) fail();
       else resolve();
     };

@@ -138,6 +138,10 @@ describe.each(cases)('%s', (name, makeRules, can) => {
       expect(standIn.grants.filter((grant) => grant === 'refresh_token')).toHaveLength(round);
     }
 
+    if (can.refreshes && account.tokenExpiresAt) {
+      standIn.expireAccessTokens();
+      core.clock.advance(9 * 3_600_000);
+    }
     expect(await core.accounts.signOut({ accountId: account.id })).toEqual({ revoked: can.revokes });
     expect(standIn.liveTokens() === 0).toBe(can.revokes);
     // Where no token response names an expiry, only a refused call shows it.
