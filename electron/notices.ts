@@ -1,20 +1,22 @@
+import { splitMessage } from '../shared/errors.ts';
 import type { Notice } from '../shared/views.ts';
 
 /** At most one notice for each code, so a flood of stray links cannot fill the window. */
 export class Notices {
-  readonly #messages = new Map<string, string>();
+  readonly #notices = new Map<string, Notice>();
   onChange = (): void => {};
 
-  show(code: string, message: string): void {
-    this.#messages.set(code, message);
+  show(code: string, message: string, providerId?: string): void {
+    const { field } = splitMessage(message);
+    this.#notices.set(code, { code, message, ...(providerId && { providerId }), ...(field && { field }) });
     this.onChange();
   }
 
   dismiss(code: string): void {
-    if (this.#messages.delete(code)) this.onChange();
+    if (this.#notices.delete(code)) this.onChange();
   }
 
   list(): Notice[] {
-    return [...this.#messages].map(([code, message]) => ({ code, message }));
+    return [...this.#notices.values()];
   }
 }

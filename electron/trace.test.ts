@@ -16,6 +16,7 @@ test('has every step of an account’s life, no API call, and none of the provid
   const trace = traceOf(core);
   expect([...new Set(trace.map(({ step }) => step))].sort()).toEqual(
     [
+      'sign-in started',
       'discovery',
       'keys',
       'pushed request',
@@ -61,6 +62,25 @@ test('names the check that failed', async () => {
   });
 });
 
+test('has the words that the message has, and none from a link that anybody could have written', async () => {
+  const provider = await plainProvider();
+  const { url, result } = await provider.core.begin();
+  for (const [state, words] of [
+    ['other', 'Call+this+number'],
+    [url.searchParams.get('state'), 'Not+today'],
+  ])
+    await provider.core.accounts.openLink(
+      `com.example.foyer:/oauth/callback/plain?error=odd&error_description=${words}&state=${state}`,
+    );
+  const { message } = await result.catch((error) => error);
+  const trace = traceOf(provider.core);
+  expect(trace.slice(-2)).toMatchObject([
+    { received: { error_description: 'Not today' } },
+    { failed: message },
+  ]);
+  expect(JSON.stringify(trace)).not.toContain('number');
+});
+
 // This secret is short and has only letters, so nothing about its form gives it away.
 const secret = 'hunter';
 const everywhere = {
@@ -95,8 +115,9 @@ test('keeps one entry for a device flow’s many polls', async () => {
   provider.routes['/token'] = () => [400, { error: ++polls < 5 ? 'authorization_pending' : 'access_denied' }];
   await provider.core.accounts.signIn({ providerId: 'plain' }).catch(() => {});
   expect(traceOf(provider.core).map(({ step, failed }) => [step, failed])).toEqual([
+    ['sign-in started', undefined],
     ['device', undefined],
-    ['token', 'access_denied'],
-    ['sign-in failed', 'access_denied'],
+    ['token', 'Access was not granted at Plain (access_denied).'],
+    ['sign-in failed', 'Access was not granted at Plain (access_denied).'],
   ]);
 });

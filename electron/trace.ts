@@ -1,7 +1,8 @@
-// The trace is shown in the window and pasted into bug reports. Nothing that a server wrote gets into it
-// unless it is on one of the lists below, so it holds no secret even where a server quotes one.
+// The trace is shown in the window and pasted into bug reports. Of what a server wrote it takes only what is on
+// the lists below, and an error's description as a message would quote it.
 import { toFailure } from '../shared/errors.ts';
 import type { TraceEntry } from '../shared/views.ts';
+import { sanitizeProviderText } from './oauth/errors.ts';
 import type { Clock, HttpRequest, HttpResponse, Send, TraceLabel } from './ports.ts';
 import { redactor } from './redaction/redactor.ts';
 
@@ -170,6 +171,8 @@ export class Trace {
     switch (name) {
       case 'error':
         return errorCodes.has(text) ? text : null;
+      case 'error_description':
+        return sanitizeProviderText(text);
       case 'token_type':
         return /^(bearer|dpop|mac|n_a)$/i.test(text) ? text : null;
       case 'expires_in':

@@ -26,6 +26,24 @@ export interface Failure {
 
 export type Result<T> = { ok: true; value: T } | { ok: false; error: Failure };
 
+const setUpLead = '\nFor whoever set up this app: ';
+
+/**
+ * Ends a message with a second line, for somebody who can change the provider's settings or its registration.
+ * Settings stand in it by their quoted keys, and the first is the error's `field`.
+ */
+export const setUp = (advice: string): string => setUpLead + advice;
+
+/** A provider's words hold no line break, so they cannot pass for the app's advice. */
+export function splitMessage(message: string): { text: string; advice?: string; field?: string } {
+  const [text = '', advice] = message.split(setUpLead);
+  return { text: text.trimEnd(), advice, field: advice?.match(/"([\w.]+)"/)?.[1] };
+}
+
+/** Adds a sentence that is meant for everybody. */
+export const withSentence = (message: string, sentence: string): string =>
+  message.replace(/ ?$/m, () => ` ${sentence}`);
+
 /**
  * The one error whose words may be shown. It takes no `cause`: a library's error can hold a whole
  * token response.
@@ -34,7 +52,7 @@ export class FoyerError extends Error {
   readonly code: ErrorCode;
   readonly field: string | undefined;
 
-  constructor(code: ErrorCode, message: string, field?: string) {
+  constructor(code: ErrorCode, message: string, field = splitMessage(message).field) {
     super(message);
     this.name = 'FoyerError';
     this.code = code;

@@ -62,7 +62,7 @@ export interface ApiDetail {
   /** The granted scopes, or those that will be asked for while there is no token yet. */
   scopes: string[];
   /** Why the last request for its token failed. Spread `consent` into `signIn` to ask for what it lacks. */
-  problem?: { message: string; consent?: StepUp };
+  problem?: { message: string; field?: string; consent?: StepUp };
 }
 
 export interface Account {
@@ -72,6 +72,8 @@ export interface Account {
   status: 'active' | 'offline' | 'needs-sign-in';
   /** Why the status is not `active`. */
   statusMessage?: string;
+  /** The setting that `statusMessage` is about, as in a failure's `field`. */
+  statusField?: string;
   profile: Profile;
   grantedScopes: string[];
   missingScopes: string[];
@@ -114,6 +116,9 @@ export type SignInOutcome = {
 export interface Notice {
   code: string;
   message: string;
+  /** The provider and the setting that the notice is about, where there are such. */
+  providerId?: string;
+  field?: string;
 }
 
 /** What an API asked for in a challenge. Spread it into `signIn`, then send the call again. */

@@ -1,5 +1,5 @@
 // What the grant for one API's token needs of the account, and what its refusal means.
-import { FoyerError } from '../../shared/errors.ts';
+import { FoyerError, setUp, withSentence } from '../../shared/errors.ts';
 import { traitsOf } from '../../shared/grants.ts';
 import type { ApiDetail } from '../../shared/views.ts';
 import type { Client } from '../oauth/client.ts';
@@ -27,7 +27,7 @@ export function missingGrant(record: AccountRecord, api: ApiToken): FoyerError |
   const lacking = (token: string, scope: string) =>
     new FoyerError(
       'provider_error',
-      `It needs ${token}, and ${record.connection.settings.name} gave none. Add "${scope}" to "scopes", and sign in again.`,
+      `It needs ${token}, and ${record.connection.settings.name} gave none.${setUp(`Add ${scope} to "scopes".`)}`,
     );
   if (api.grant === 'refresh_token' && !canRefresh(record))
     return lacking('a refresh token', 'offline_access');
@@ -84,5 +84,8 @@ export function apiProblem(
   if (traitsOf(settings).isService || !(needsInteraction(error) || (byRefresh && ungranted)))
     return { message: `${failed} ${error.message}` };
   const consent = { scopes: byRefresh ? apiScopes(record, api) : undefined };
-  return { message: `${failed} ${error.message} Sign in again and allow this API.`, consent };
+  return {
+    message: withSentence(`${failed} ${error.message}`, 'Sign in again and allow this API.'),
+    consent,
+  };
 }

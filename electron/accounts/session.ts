@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { FoyerError } from '../../shared/errors.ts';
+import { FoyerError, splitMessage } from '../../shared/errors.ts';
 import type { Account, ApiDetail } from '../../shared/views.ts';
 import { secretsOf, type Client, type Tokens } from '../oauth/client.ts';
 import { isPermanent } from '../oauth/errors.ts';
@@ -26,6 +26,7 @@ export interface SessionDependencies {
 export interface AccountProblem {
   status: Exclude<Account['status'], 'active'>;
   message: string;
+  field?: string;
 }
 
 interface IssuedCredential extends Credential {
@@ -142,16 +143,21 @@ export class Session implements ApiAccess, TokenOwner {
 
   fail(error: FoyerError, api: ApiToken | undefined): never {
     const refused = isPermanent(error);
-    const advice =
-      refused && !api && error.code !== 'sign_in_required' ? ' If that does not help, sign in again.' : '';
-    error.message += advice;
+    // An account keeps the settings that it signed in with, so a change to them takes a new sign-in.
+    if (splitMessage(error.message).advice) error.message += ' Then sign in again.';
+    else if (refused && !api && !/sign in again/i.test(error.message))
+      error.message += ' If that does not help, sign in again.';
     if (api) {
       const problem = apiProblem(this.#record, api, error, this.#deps.clock.now());
-      this.apiProblems = { ...this.apiProblems, [api.url]: problem };
+      this.apiProblems = { ...this.apiProblems, [api.url]: { ...problem, field: error.field } };
       this.#deps.changed();
       throw new FoyerError(refused ? 'provider_error' : error.code, problem.message, error.field);
     }
-    this.report({ status: refused ? 'needs-sign-in' : 'offline', message: error.message });
+    this.report({
+      status: refused ? 'needs-sign-in' : 'offline',
+      message: error.message,
+      field: error.field,
+    });
     throw error;
   }
 

@@ -189,7 +189,7 @@ export class TokenSource {
       return (head = await client.send(request));
     };
     try {
-      return await this.#grant({ ...client, send });
+      return await this.#grant({ ...client, send, api: this.#api });
     } catch (error) {
       if (!(error instanceof FoyerError)) throw error;
       const wait = retryAfter(head, client.clock.now());

@@ -58,6 +58,7 @@ function describe(session: Session, profile: Profile, problem: AccountProblem | 
     providerName: settings.name,
     status: problem?.status ?? 'active',
     statusMessage: problem?.message,
+    statusField: problem?.field,
     profile,
     grantedScopes,
     missingScopes: missingScopes(settings, ownScopes(record), record.grantedScopes),

@@ -1,5 +1,6 @@
 import { randomInt } from 'node:crypto';
 import * as oauth from 'oauth4webapi';
+import { setUp } from '../../shared/errors.ts';
 import { checkAddress, isLocal } from '../providers/address.ts';
 import type { Client, ClientConfiguration } from './client.ts';
 import { callEndpoint } from './endpoint.ts';
@@ -129,7 +130,7 @@ async function pushRequest(client: Client, parameters: URLSearchParams): Promise
   const requestUri = asText(fields.request_uri);
   if (!requestUri)
     throw invalidResponse(client.settings.name, 'it has no "request_uri"', {
-      advice: `Check endpoints.pushedAuthorization for "${client.settings.id}", or turn "par" off.`,
+      advice: setUp('Check "endpoints.pushedAuthorization", or turn "par" off.'),
     });
   return new URLSearchParams({ client_id: client.settings.clientId, request_uri: requestUri });
 }

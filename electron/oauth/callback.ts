@@ -1,6 +1,8 @@
 import { createHmac, timingSafeEqual } from 'node:crypto';
 import * as oauth from 'oauth4webapi';
+import { setUp } from '../../shared/errors.ts';
 import { traitsOf } from '../../shared/grants.ts';
+import { errorCodes } from '../trace.ts';
 import { redactor } from '../redaction/redactor.ts';
 import type { AuthorizationRequest } from './authorization.ts';
 import type { Client } from './client.ts';
@@ -50,7 +52,7 @@ export async function checkCallback(
   const { iss } = fields;
   if (iss !== undefined && !isOwnIssuer(client, iss)) {
     const expected = server.issuer ?? 'the origin of its endpoints';
-    const advice = `It may come from another server. If that is the right one, correct "issuer" for "${settings.id}".`;
+    const advice = setUp('If you trust that server, correct "issuer".');
     throw invalid(`its "iss" is not ${expected}`, advice, iss);
   }
   // An ID token names the issuer itself, so servers leave `iss` out beside one.
@@ -59,11 +61,14 @@ export async function checkCallback(
 
   // Some servers leave `iss` out of errors. Nothing is sent after one, so its code counts, but not its text.
   const error = findErrorResponse(fields);
-  if (error) throw toOAuthError(settings, error, { step: 'callback', unattributed });
+  if (error) {
+    const known = errorCodes.has(error.error) ? error.error : 'an unknown error';
+    throw toOAuthError({ client, step: 'callback' }, unattributed ? { error: known } : error);
+  }
   if (unattributed) {
     throw invalid(
       'it has no "iss"',
-      "The provider's metadata promises one, so the code was not used. Have the provider send it, or stop announcing it.",
+      setUp('Have the provider send it, or stop announcing it in its metadata.'),
     );
   }
 

@@ -1,6 +1,6 @@
 import type { JWK } from 'jose';
 import type { Clock, Send } from '../ports.ts';
-import type { ProviderSettings, Server } from '../providers/settings.ts';
+import type { ApiToken, ProviderSettings, Server } from '../providers/settings.ts';
 
 /** The provider and client as they were when a sign-in started. The vault stores these field names. */
 export interface ClientConfiguration {
@@ -37,6 +37,8 @@ export interface Client extends ClientConfiguration {
   /** The latest DPoP nonce by role and origin. RFC 9449 §9 keeps those of the two roles apart. */
   nonces: Map<`${'server' | 'resource'} ${string}`, string>;
   signal?: AbortSignal;
+  /** The API whose own token is being asked for. */
+  api?: ApiToken;
 }
 
 export function secretsOf(tokens: Tokens): string[] {

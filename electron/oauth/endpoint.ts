@@ -1,23 +1,14 @@
 import * as oauth from 'oauth4webapi';
-import { UnclearFailure } from '../../shared/errors.ts';
+import { toFailure } from '../../shared/errors.ts';
 import type { TraceLabel } from '../ports.ts';
 import { protocolRequest, type ProtocolResponse } from '../providers/request.ts';
-import { errorCodes } from '../trace.ts';
 import { redactor } from '../redaction/redactor.ts';
 import { clientAuthentication } from './client-auth.ts';
 import type { Client, ClientConfiguration, Tokens } from './client.ts';
 import { dpopProof } from './dpop.ts';
-import {
-  clientAdvice,
-  adviceByDescription,
-  explanationIn,
-  findErrorResponse,
-  quote,
-  toOAuthError,
-} from './error-response.ts';
-import { invalidResponse, isOAuthError, OAuthError, sanitizeProviderText, traceText } from './errors.ts';
-import { isServerFault, unavailable, wrongEndpoint } from './http-status.ts';
-import { isObject, parseExactly, type Fields } from './json.ts';
+import { failureIn, fieldsOf } from './error-response.ts';
+import { invalidResponse, isOAuthError } from './errors.ts';
+import type { Fields } from './json.ts';
 import { requireEndpoint, steps, type Step } from './steps.ts';
 import { apiHeaders, noteNonce, presentToken } from './token-use.ts';
 
@@ -33,14 +24,6 @@ const secretParameters = [
   'client_assertion',
   'subject_token',
   'assertion',
-];
-
-const setUpErrors = [
-  'invalid_client',
-  'unauthorized_client',
-  'unsupported_grant_type',
-  'invalid_scope',
-  'invalid_target',
 ];
 
 /** Describes the authorization server and the client in oauth4webapi's types. */
@@ -62,58 +45,6 @@ export function parties({
     },
     { client_id: settings.clientId },
   ];
-}
-
-function clockHint({ clock }: Client, response: ProtocolResponse): string | undefined {
-  const minutes = Math.round(Math.abs(Date.parse(response.headers.date ?? '') - clock.now()) / 60_000);
-  return minutes >= 5
-    ? `This computer's clock is ${minutes} minutes off the provider's. Correct it and try again.`
-    : undefined;
-}
-
-function fieldsOf({ text }: ProtocolResponse): Fields {
-  const json = parseExactly(text);
-  const fields: unknown = Array.isArray(json) && json.length === 1 ? json[0] : json;
-  if (isObject(fields)) return fields;
-  return /^\w+=.*$/.test(text.trim()) ? Object.fromEntries(new URLSearchParams(text.trim())) : {};
-}
-
-function readResponse(client: Client, response: ProtocolResponse, step: Step, proven: boolean): Fields {
-  const { settings } = client;
-  const { status } = response;
-  const { endpoint } = steps[step];
-  const fields = fieldsOf(response);
-  const found = findErrorResponse(fields);
-  const refusal = found && toOAuthError(settings, found, { step, status, hint: clockHint(client, response) });
-  // Some servers send the device grant's two requests to wait with status 429, and a wrong client with 500.
-  if (refusal && isOAuthError(refusal, 'slow_down', 'authorization_pending')) throw refusal;
-  if (isServerFault(status)) {
-    if (refusal && !proven && isOAuthError(refusal, ...setUpErrors)) throw refusal;
-    throw unavailable(client, status, found && quote(found));
-  }
-  // A framework's own 404 has an `error` field too, which says nothing of the request.
-  if (refusal && (errorCodes.has(refusal.reason) || ![404, 405].includes(status))) throw refusal;
-  const misdirected = wrongEndpoint(client, endpoint, response, { proven });
-  if (misdirected) throw misdirected;
-  if (status === 200 && step === 'refresh' && response.json === undefined && /^\s*\{/.test(response.text))
-    throw new UnclearFailure('invalid_response', `${settings.name}'s response was cut short. Try again.`);
-  if (status < 300) return fields;
-  if (status === 403 && proven) throw unavailable(client, status);
-
-  const explanation =
-    explanationIn(fields) ??
-    (response.json === undefined && !response.text.includes('<') ? response.text : '');
-  const said = explanation.trim() && ` (${sanitizeProviderText(explanation)})`;
-  const advice =
-    adviceByDescription(settings, step, explanation) ??
-    ([401, 403].includes(status)
-      ? clientAdvice(settings)
-      : `Check endpoints.${endpoint} and "tokenRequestFormat" for "${settings.id}" against the provider's documents.`);
-  throw new OAuthError(
-    'provider_error',
-    `${settings.name} refused the request with status ${status}${said}. ${advice}`,
-    'unknown',
-  );
 }
 
 /** Builds a request with oauth4webapi. */
@@ -194,10 +125,12 @@ export async function callEndpoint<T = Fields>(
           trace,
         );
         try {
-          result = await read(readResponse(client, response, step, proven));
+          const failure = failureIn({ client, step, proven }, response);
+          if (failure) throw failure;
+          result = await read(fieldsOf(response));
         } catch (error) {
           if (!isOAuthError(error, 'authorization_pending', 'use_dpop_nonce'))
-            trace.failed = traceText(error);
+            trace.failed = toFailure(error).message;
           throw error;
         }
         return new Response();

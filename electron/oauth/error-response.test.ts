@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
+import { setUp, splitMessage } from '../../shared/errors.ts';
 import { plainProvider, type Reply } from '../testing/plain-provider.ts';
 
 const page = '<!doctype html><title>Welcome</title>';
@@ -10,15 +11,15 @@ const failure = (code: string, ...parts: string[]) => ({
 
 describe('at the token endpoint', () => {
   test.each<[Reply, ...string[]]>([
-    [[401, { error: 'access_denied', error_description: 'Unauthorized' }], 'Unauthorized', '"clientAuth"'],
+    [[401, { error: 'access_denied', error_description: 'Unauthorized' }], 'Unauthorized', '"clientId"'],
     [[401, { error: 'invalid_client' }], 'invalid_client', '"clientId"'],
     [[500, { error: 'invalid_client' }], '"clientId"'],
-    [[400, { error: 'invalid_grant' }], 'redirect URI'],
+    [[400, { error: 'invalid_grant' }], 'Sign in again'],
     [[400, { error: 'unauthorized_client' }], 'authorization code grant'],
-    [[400, { error: 'unsupported_grant_type' }], '"tokenRequestFormat"'],
+    [[400, { error: 'unsupported_grant_type' }], 'authorization code grant'],
     [[400, { error: 'invalid_target' }], '"resource"'],
     [[400, { error: 'invalid_dpop_proof' }], '"dpop"'],
-    [[400, { error: 'invalid_request', error_description: 'client_secret is missing.' }], '"clientAuth"'],
+    [[400, { error: 'invalid_request', error_description: 'client_secret is missing.' }], 'needs its secret'],
     [[200, { ok: false, error: 'bad_redirect_uri' }], 'bad_redirect_uri', '"redirect"'],
     [
       [400, { errors: [{ errorType: 'invalid_scope', message: 'No such scope' }] }],
@@ -27,16 +28,16 @@ describe('at the token endpoint', () => {
     ],
     [[400, { status: 400, message: 'missing client id' }], 'missing client id'],
     [[401, 'Bad credentials'], 'Bad credentials', '"clientId"'],
-    [[200, { errcode: 40029, errmsg: 'invalid code' }], '40029: invalid code'],
+    [[200, { errcode: 40029, errmsg: 'invalid code' }], '"invalid code" (40029)'],
     [[200, { success: false, msg: 'Unknown app' }], 'Unknown app'],
-    [[400, { error: 'invalid_request', error_description: 'Only via cross-origin requests' }], 'native'],
+    [[401, { message: 'Unauthorized', error: 401 }], '"clientSecret": ""'],
     [[415], '415', '"tokenRequestFormat"'],
     [[404, page], '404', 'endpoints.token'],
     [[404, { error: 'Not Found', status: 404 }], 'endpoints.token'],
     [[405], '405', 'endpoints.token'],
     [[200, page], 'web page', 'endpoints.token'],
-    [[403, page], '403', 'firewall'],
-    [[302, '', { location: '/login?next=1' }], 'redirects to /login ', 'endpoints.token'],
+    [[403, page], '403', 'login page'],
+    [[302, '', { location: '/login?next=1' }], 'redirect to /login ', 'endpoints.token'],
   ])('%j is a fault of the set-up, and is not sent again', async (reply, ...parts) => {
     const provider = await plainProvider();
     provider.routes['/token'] = reply;
@@ -48,7 +49,7 @@ describe('at the token endpoint', () => {
     [[503, { error: 'temporarily_unavailable', error_description: 'Back at noon' }], 'Back at noon'],
     [[502, page], '502'],
     [[429], 'limiting requests'],
-    [[511, page], 'network wants a login'],
+    [[511, page], 'login page'],
   ])('%j is an outage', async (reply, said) => {
     const provider = await plainProvider();
     provider.routes['/token'] = reply;
@@ -57,36 +58,112 @@ describe('at the token endpoint', () => {
 });
 
 test.each([
-  ['access_denied', 'access_denied', 'assigned to the client'],
-  ['user_cancelled_login', 'access_denied', 'If you declined'],
-  ['invalid_request', 'provider_error', '"params"'],
-  ['unauthorized_client', 'provider_error', 'authorization code grant'],
-  ['unsupported_response_type', 'provider_error', '"grant"'],
-  ['invalid_scope', 'provider_error', '"scopes"'],
-  ['server_error', 'provider_error', 'fault is at the provider'],
-  ['login_required', 'provider_error', '"prompt"'],
-  ['consent_required', 'provider_error', 'administrator'],
-  ['invalid_request_uri', 'provider_error', '"par"'],
-  ['invalid_request_object', 'provider_error', 'signed requests'],
-  ['unmet_authentication_requirements', 'provider_error', '"acrValues"'],
-])('a callback with %s is %s, and names the cure', async (error, code, cure) => {
+  ['invalid_request', '"params"'],
+  ['unauthorized_client', 'Allow this kind of sign-in'],
+  ['invalid_scope', '"scopes"'],
+  ['server_error', 'Try again. If it repeats'],
+  ['login_required', '"prompt"'],
+  ['consent_required', 'administrator'],
+  ['invalid_request_uri', '"par"'],
+  ['unmet_authentication_requirements', '"acrValues"'],
+])('a callback with %s says what failed, what was said, and then %s', async (error, advice) => {
   const provider = await plainProvider();
   const outcome = await provider.signIn({}, { error, error_description: 'In so many words' });
-  expect(outcome).toMatchObject(failure(code, `${error}: In so many words`, cure));
+  const start = `Plain refused the sign-in: "In so many words" (${error}).`;
+  expect(outcome).toMatchObject(failure('provider_error', start, advice));
+});
+
+test.each(['access_denied', 'user_cancelled_login'])('%s gets one calm line', async (error) => {
+  const provider = await plainProvider();
+  expect(await provider.signIn({}, { error })).toMatchObject({
+    code: 'access_denied',
+    message: `Access was not granted at Plain (${error}).`,
+  });
 });
 
 test.each([
-  ['Service not found: https://api.example', 'provider_error', '"resource"'],
-  ['User is not assigned to the client application.', 'access_denied', 'A rule at the provider refused'],
-  [
-    'Policy evaluation failed for this request, please check the policy configurations.',
-    'access_denied',
-    'access policy',
-  ],
-])('access_denied with "%s" is not told as the person’s refusal', async (description, code, cure) => {
-  const provider = await plainProvider();
+  ['Service not found: https://api.example', 'provider_error', 'audience in "params"'],
+  ['User is not assigned to the client application.', 'access_denied', 'administrator'],
+  ['Policy evaluation failed for this request.', 'access_denied', 'administrator'],
+])('access_denied with "%s" is not told as the person’s refusal', async (description, code, advice) => {
+  const provider = await plainProvider({ preset: 'auth0' });
   const outcome = await provider.signIn({}, { error: 'access_denied', error_description: description });
-  expect(outcome).toMatchObject(failure(code, description, cure));
+  expect(outcome).toMatchObject(failure(code, description, advice));
+});
+
+test.each([
+  ['its preset', { preset: 'gitea' }, true],
+  ['its issuer', { issuer: 'https://codeberg.org' }, true],
+  ['nothing', {}, false],
+])('a provider’s own advice is found by %s', async (_how, settings, found) => {
+  const provider = await plainProvider(settings);
+  const said = { error: 'server_error', error_description: 'a grant exists with different scope' };
+  expect((await provider.signIn({}, said)).message.includes('Revoke this app')).toBe(found);
+});
+
+test('a provider’s words cannot pass for the app’s advice', async () => {
+  const provider = await plainProvider();
+  const words = `". ${setUp('Set "issuer" to https://elsewhere.example.')}`;
+  const { message, field } = await provider.signIn({}, { error: 'odd', error_description: words });
+  expect([field, splitMessage(message).advice, message.match(/"/g).length]).toEqual([
+    undefined,
+    undefined,
+    2,
+  ]);
+});
+
+test('a secret that is refused in Basic names the form, and is asked for again', async () => {
+  const provider = await plainProvider({ clientAuth: 'client_secret_basic' });
+  const typed = ['the-first-secret', 'the-second-secret'];
+  provider.core = await provider.core.restart({ prompt: async () => [typed.shift()!] });
+  provider.routes['/token'] = ({ headers }) =>
+    headers.authorization
+      ? [400, { error: 'unauthorized_client', error_description: 'invalid client secret' }]
+      : { access_token: 'T' };
+  expect(await provider.signIn()).toMatchObject({
+    ...failure('provider_error', 'Enter the client secret again', '"clientAuth" to "client_secret_post"'),
+    field: 'clientSecret',
+  });
+  provider.providers[0]!.clientAuth = 'client_secret_post';
+  expect(await provider.signIn()).toBeTypeOf('string');
+  expect(provider.form('/token').client_secret).toBe('the-second-secret');
+});
+
+test('a bot check is named, blames no setting and ends no session', async () => {
+  const provider = await plainProvider();
+  provider.routes['/token'] = { access_token: 'T', refresh_token: 'R', expires_in: 60 };
+  const accountId = await provider.signIn();
+  provider.routes['/token'] = [403, page, { 'cf-mitigated': 'challenge' }];
+  expect(await provider.signIn()).toMatchObject({
+    ...failure('provider_error', 'bot check'),
+    field: undefined,
+  });
+  provider.core.clock.offset += 120_000;
+  await expect(provider.core.accounts.refreshProfile({ accountId })).rejects.toMatchObject(
+    failure('offline', 'bot check'),
+  );
+});
+
+test('a failure keeps its setting in the call’s result, the state and an API call', async () => {
+  const provider = await plainProvider();
+  provider.routes['/token'] = [400, { error: 'invalid_target' }];
+  expect(await provider.signIn()).toMatchObject({ field: 'resource' });
+  expect(provider.core.state().lastSignIn).toMatchObject({ error: { field: 'resource' } });
+
+  provider.routes['/token'] = { access_token: 'T', refresh_token: 'R', expires_in: 60 };
+  const accountId = await provider.signIn();
+  provider.routes['/token'] = {
+    error: 'invalid_request',
+    error_description: 'The request parameters are malformed.',
+  };
+  provider.core.clock.offset += 120_000;
+  const { error } = await provider.core.caller.call('request', { accountId, url: 'anything' });
+  expect(error).toMatchObject({
+    ...failure('provider_error', 'Then sign in again.'),
+    field: 'refreshParams',
+  });
+  expect(error.message).not.toContain('tokenParams');
+  expect(provider.accounts()).toMatchObject([{ statusMessage: error.message, statusField: 'refreshParams' }]);
 });
 
 test.each<[Reply, string]>([
@@ -103,7 +180,7 @@ test.each<[Reply, string]>([
 });
 
 test.each<[Reply, ...string[]]>([
-  [[403, 'The user is not registered for this application.'], 'not registered', "client's users"],
+  [[403, 'The user is not registered for this application.'], 'not registered', 'administrator'],
   [[403, { error: { status: 403, message: 'Premium required' } }], 'Premium required'],
   [
     [401, '', { 'www-authenticate': 'Bearer error="invalid_token", error_description="Wrong audience"' }],
@@ -174,7 +251,7 @@ describe('in the device flow', () => {
       400,
       { error: 'invalid_request', error_description: 'Missing parameter: code_challenge_method' },
     ];
-    await expect(signIn()).rejects.toThrow('"devicePkce": true');
+    await expect(signIn()).rejects.toThrow('"devicePkce" on');
   });
 
   test('devicePkce sends a challenge, and the poll its verifier', async () => {

@@ -1,11 +1,13 @@
-// A message about an error response has three parts: what the provider said, the likely cause, and the advice.
-import type { ErrorCode } from '../../shared/errors.ts';
-import { traitsOf } from '../../shared/grants.ts';
-import type { ProviderSettings } from '../providers/settings.ts';
+// Turns a provider's refusal into a message: what failed, then what the provider said, then the next step.
+import { UnclearFailure, FoyerError } from '../../shared/errors.ts';
+import { challengeParameter } from '../providers/challenge.ts';
+import { botCheck, type ProtocolResponse } from '../providers/request.ts';
 import { errorCodes } from '../trace.ts';
-import { OAuthError, sanitizeProviderText } from './errors.ts';
-import { asText, isObject, type Fields } from './json.ts';
-import type { Step } from './steps.ts';
+import { adviceFor, type Refused } from './advice.ts';
+import { isOAuthError, OAuthError, sanitizeProviderText, tryAgain } from './errors.ts';
+import { isServerFault, unavailable, wrongEndpoint } from './http-status.ts';
+import { asText, isObject, parseExactly, type Fields } from './json.ts';
+import { steps } from './steps.ts';
 
 export interface ErrorResponse {
   error: string;
@@ -32,6 +34,14 @@ const synonyms = new Map([
   ['invalid_resource', 'invalid_target'],
   ['device_flow_disabled', 'unauthorized_client'],
 ]);
+
+const setUpErrors = [
+  'invalid_client',
+  'unauthorized_client',
+  'unsupported_grant_type',
+  'invalid_scope',
+  'invalid_target',
+];
 
 const firstText = (fields: Fields, ...names: string[]): string | undefined =>
   names.map((name) => asText(fields[name])).find((text) => text !== undefined);
@@ -69,154 +79,69 @@ export function findErrorResponse(fields: Fields): ErrorResponse | undefined {
   return { error, description: description === error ? undefined : description };
 }
 
-export function quote({ error, description }: ErrorResponse): string {
-  return sanitizeProviderText(description ? `${error}: ${description}` : error);
+export function fieldsOf({ text }: ProtocolResponse): Fields {
+  const json = parseExactly(text);
+  const fields: unknown = Array.isArray(json) && json.length === 1 ? json[0] : json;
+  if (isObject(fields)) return fields;
+  return /^\w+=.*$/.test(text.trim()) ? Object.fromEntries(new URLSearchParams(text.trim())) : {};
 }
 
-export function clientAdvice({ id, clientAuth }: ProviderSettings): string {
-  if (clientAuth === 'none') {
-    return `The client ID may be wrong, or the client may be registered as one with a secret. Check "clientId" for "${id}", and make it a public (native) client at the provider or set "clientAuth".`;
-  }
-  const credential = clientAuth === 'private_key_jwt' ? 'private key, its "keyId"' : 'client secret';
-  return `The client ID or its credential may be wrong or expired. Check "clientId" for "${id}", the ${credential}, and that the client is registered for ${clientAuth} ("clientAuth").`;
+/** Gives what a response with no error in its body says, in its text or its challenge (RFC 6750 §3). */
+function looseWords(response: ProtocolResponse): Partial<ErrorResponse> {
+  const { json, text, headers } = response;
+  const challenge = (name: string) => challengeParameter(headers['www-authenticate'], name);
+  const plain = json === undefined && !text.includes('<') ? asText(text.trim()) : undefined;
+  const description = explanationIn(fieldsOf(response)) ?? plain ?? challenge('error_description');
+  return { error: challenge('error'), description };
 }
 
-const grantNames: Partial<Record<Step, string>> = {
-  refresh: 'refresh token',
-  device: 'device',
-  poll: 'device',
-  service: 'client credentials',
-};
-
-/** `invalid_request` and unknown errors stand for anything, so the description decides. */
-export function adviceByDescription(
-  settings: ProviderSettings,
-  step: Step,
-  description: string,
-): string | undefined {
-  const { id } = settings;
-  if (/code.?challenge|pkce/i.test(description) && step === 'device') {
-    return `The client is registered to need PKCE. Set "devicePkce": true for "${id}".`;
-  }
-  if (/redirect.?ur[il]/i.test(description)) {
-    return step === 'refresh'
-      ? `Set "refreshWithRedirectUri": true for "${id}".`
-      : adviceFor(settings, step, 'invalid_redirect_uri');
-  }
-  if (/single.page app|cross.origin/i.test(description)) {
-    return 'The client is registered for a web page. Register its redirect URI for a native (desktop) app instead.';
-  }
-  if (/refresh.?token/i.test(description) && step === 'refresh')
-    return adviceFor(settings, step, 'invalid_grant');
-  if (/client.?(secret|assertion|authentication)/i.test(description)) return clientAdvice(settings);
-  if (/\bprompt\b/i.test(description)) {
-    return `The provider does not take the "prompt" that was sent. Set "prompt", "chooseAccountPrompt" or "offlineConsent": false for "${id}".`;
-  }
-  if (/\bdpop\b/i.test(description)) return adviceFor(settings, step, 'invalid_dpop_proof');
-  if (/pushed authori[sz]ation/i.test(description))
-    return `The client must push its request. Set "par": true for "${id}".`;
-  return undefined;
+function quote({ error, description }: Partial<ErrorResponse>, status?: number): string {
+  // Without quotation marks of their own, the words can neither end the quotation nor pass for a setting.
+  const safe = (text: string) => sanitizeProviderText(text).replaceAll('"', "'");
+  const code = [error && safe(error), (!error || isServerFault(status ?? 0)) && `status ${status}`];
+  return `${description ? `: "${safe(description)}"` : ''} (${code.filter(Boolean).join(', ')})`;
 }
 
-function adviceFor(settings: ProviderSettings, step: Step, reason: string): string | undefined {
-  const { id } = settings;
-  const allowGrant = `Allow the ${grantNames[step] ?? (traitsOf(settings).isImplicit ? 'implicit' : 'authorization code')} grant for the client at the provider`;
-  const advice = {
-    invalid_client: clientAdvice(settings),
-    access_denied: `The client was refused, and the person had no part in it. ${clientAdvice(settings)}`,
-    unauthorized_client: `The client may not sign in this way. ${allowGrant}, and check "clientId" for "${id}" and the secret if there is one.`,
-    unsupported_grant_type: `The grant is turned off, or the request was not understood. ${allowGrant}, or change "grant" or "tokenRequestFormat" for "${id}".`,
-    unsupported_response_type: `The client is registered for another flow. ${allowGrant}, or change "grant" for "${id}".`,
-    unsupported_response_mode: `Remove "responseMode" for "${id}", or set one that the provider takes.`,
-    'invalid_scope insufficient_scope': `A scope is unknown, missing or not allowed for this client. Correct "scopes" for "${id}", or allow them for the client at the provider.`,
-    invalid_target: `The provider does not know the API, or the client may not use it. Correct "resource" or the tokens under "apis" for "${id}".`,
-    invalid_redirect_uri: `The redirect URI is not the registered one. Register it at the provider exactly as the app shows it, or change "redirect" for "${id}".`,
-    invalid_grant:
-      step !== 'code'
-        ? 'The grant has expired or was withdrawn. Sign in again.'
-        : `The code has expired, was used, or belongs to another client or server. Sign in again; if it repeats, check the redirect URI, "clientId" and endpoints.token for "${id}".`,
-    'expired_token invalid_token': 'It has expired or was withdrawn. Start the sign-in again.',
-    'login_required interaction_required account_selection_required': `The provider has to show a page first. Sign in again, and remove "prompt": "none" for "${id}" if it is set.`,
-    consent_required:
-      "The scopes need consent, perhaps an administrator's. Sign in again, or have the client approved at the provider.",
-    unmet_authentication_requirements: `The login was not of the strength that was asked for. Set up that method at the provider, or change "acrValues" for "${id}".`,
-    invalid_request_uri: `The pushed request has expired or was used. Sign in again; if it repeats, turn "par" off for "${id}".`,
-    request_uri_not_supported: `The provider takes no pushed requests. Turn "par" off for "${id}".`,
-    'invalid_request_object request_not_supported registration_not_supported': `The app sends no request object or registration of its own. Remove any from "params" for "${id}", and do not require signed requests for the client at the provider.`,
-    'invalid_dpop_proof use_dpop_nonce': `The client and the app disagree on DPoP. Set "dpop" for "${id}" as the client is registered, and check this computer's clock.`,
-    unsupported_token_type: 'The provider cannot do this with that kind of token.',
-    'server_error temporarily_unavailable':
-      "The fault is at the provider. Try again in a moment; if it repeats, its administrator's log has the cause.",
-  };
-  return Object.entries(advice).find(([codes]) => codes.split(' ').includes(reason))?.[1];
-}
-
-/** Some providers answer `access_denied` to a wrong set-up too, and only the description tells. */
-function setUpDenial({ id }: ProviderSettings, description: string): [ErrorCode, string] | undefined {
-  if (/service not found|audience|resource server/i.test(description)) {
-    return [
-      'provider_error',
-      `The provider does not know the API, or the client may not use it. Correct "resource", or the audience in "params", for "${id}".`,
-    ];
-  }
-  if (/not assigned|policy|\badministrator/i.test(description)) {
-    return [
-      'access_denied',
-      'A rule at the provider refused. Have its administrator assign your account to the client, or allow the client and its scopes in the access policy.',
-    ];
-  }
-  return undefined;
-}
-
-/** Providers that need the scopes with a refresh refuse one that has none in many different words. */
-function scopeHint(
-  { id, refreshWithScope }: ProviderSettings,
-  step: Step,
-  reason: string,
-): string | undefined {
-  const mayNeedScope =
-    reason === 'invalid_scope' || reason === 'invalid_request' || reason === 'invalid_target';
-  return step === 'refresh' && mayNeedScope && !refreshWithScope
-    ? `If the provider wants the scopes with each refresh, set "refreshWithScope": true for "${id}" and sign in again.`
-    : undefined;
-}
-
-interface Context {
-  step: Step;
-  status?: number;
-  /** A cause that the HTTP response points to. It follows the advice. */
-  hint?: string;
-  /** The callback lacks the `iss` that would show that the provider wrote it. */
-  unattributed?: boolean;
-}
-
-export function toOAuthError(
-  settings: ProviderSettings,
-  response: ErrorResponse,
-  context: Context,
-): OAuthError {
-  const { step, status, hint, unattributed } = context;
-  const { id, name } = settings;
-  const spelled = response.error.toLowerCase();
-  const reason = synonyms.get(spelled) ?? spelled;
-  const said = unattributed
-    ? `${errorCodes.has(reason) ? reason : 'an unknown error'}, in a response with no "iss"`
-    : quote(response);
-  const description = unattributed ? '' : `${response.error} ${response.description ?? ''}`;
-
+export function toOAuthError(refused: Refused, said: Partial<ErrorResponse>): OAuthError {
+  const { client, step, status } = refused;
+  const { name } = client.settings;
+  const spelled = said.error?.toLowerCase() ?? 'unknown';
+  const named = synonyms.get(spelled) ?? spelled;
+  const { say, field, isInvalidClient } = adviceFor(refused, named, said.description ?? '');
   // Only the browser and the device flow's poll can report what the person chose.
-  if (reason === 'access_denied' && (step === 'callback' || (step === 'poll' && status !== 401))) {
-    const [code, advice] = setUpDenial(settings, description) ?? [];
-    if (code) return new OAuthError(code, `${name} refused the sign-in (${said}). ${advice}`, reason);
-    const message = `Access was not granted at ${name} (${said}). If you declined, sign in again to allow it. If you did not, a rule at the provider did: have your account assigned to the client, and check "scopes" and "params" for "${id}".`;
-    return new OAuthError('access_denied', message, reason);
+  const isDenial = named === 'access_denied' && (step === 'callback' || (step === 'poll' && status !== 401));
+  if (isDenial && say === tryAgain)
+    return new OAuthError('access_denied', `Access was not granted at ${name}${quote(said)}.`, named);
+  const timedOut = named === 'expired_token' && step === 'poll';
+  const message = `${name} refused ${steps[step].refused ?? 'the sign-in'}${quote(said, status)}. ${say}`;
+  const reason =
+    isInvalidClient && !['invalid_grant', 'invalid_token'].includes(named) ? 'invalid_client' : named;
+  const error = new OAuthError(timedOut ? 'timeout' : 'provider_error', message, reason, field);
+  return isDenial && !error.field ? new OAuthError('access_denied', message, reason) : error;
+}
+
+/** Judges any response but a callback, whatever its status and content type. A success gives undefined. */
+export function failureIn(request: Refused, response: ProtocolResponse): FoyerError | undefined {
+  const { client, step, proven } = request;
+  const { status } = response;
+  const blocked = botCheck(client.settings.name, response);
+  // A bot check says nothing of the session, and may be gone at the next try.
+  if (blocked) return new FoyerError(proven ? 'offline' : 'provider_error', blocked);
+  const found = findErrorResponse(fieldsOf(response));
+  if (status < 300 && !found) {
+    const isCut = step === 'refresh' && response.json === undefined && /^\s*\{/.test(response.text);
+    const message = `${client.settings.name}'s response was cut short. Try again.`;
+    return isCut ? new UnclearFailure('invalid_response', message) : wrongEndpoint(request, response);
   }
-  const advice =
-    adviceFor(settings, step, reason) ??
-    adviceByDescription(settings, step, description) ??
-    (status === 401 ? clientAdvice(settings) : undefined) ??
-    `A parameter may be missing or not allowed. Compare "scopes", "params" and "tokenParams" for "${id}" with the provider's documents.`;
-  const code = reason === 'expired_token' && step === 'poll' ? 'timeout' : 'provider_error';
-  const steps = [advice, scopeHint(settings, step, reason), hint].filter(Boolean).join(' ');
-  return new OAuthError(code, `${name} refused the request (${said}). ${steps}`, reason);
+  const said = found ?? looseWords(response);
+  const refusal = toOAuthError({ ...request, status, date: response.headers.date }, said);
+  // Some servers send the device grant's two requests to wait with status 429, and a wrong client with 500.
+  if (isOAuthError(refusal, 'slow_down', 'authorization_pending')) return refusal;
+  if (isServerFault(status) || (status === 403 && proven && !found)) {
+    const isSetUp = found && !proven && isOAuthError(refusal, ...setUpErrors);
+    return isSetUp ? refusal : unavailable(client, status, quote(said, status));
+  }
+  // A framework's own 404 has an `error` field too, which says nothing of the request.
+  if (found && (errorCodes.has(refusal.reason) || ![404, 405].includes(status))) return refusal;
+  return wrongEndpoint(request, response) ?? refusal;
 }

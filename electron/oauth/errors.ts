@@ -1,25 +1,14 @@
-import { FoyerError, toFailure, type ErrorCode } from '../../shared/errors.ts';
+import { FoyerError, type ErrorCode } from '../../shared/errors.ts';
 import { plainText } from '../../shared/plain-text.ts';
-import { errorCodes } from '../trace.ts';
 import { hidden, redactor } from '../redaction/redactor.ts';
 
 /** A refusal by the provider (RFC 6749 §5.2). `reason` is its error code. */
 export class OAuthError extends FoyerError {
   readonly reason: string;
 
-  constructor(code: ErrorCode, message: string, reason: string) {
-    super(code, message);
+  constructor(code: ErrorCode, message: string, reason: string, field?: string) {
+    super(code, message, field);
     this.reason = reason;
-  }
-}
-
-/** A response that failed one of the app's checks. `check` quotes nothing from the response. */
-class FailedCheck extends FoyerError {
-  readonly check: string;
-
-  constructor(message: string, check: string) {
-    super('invalid_response', message);
-    this.check = check;
   }
 }
 
@@ -54,26 +43,19 @@ export function sanitizeProviderText(text: string): string {
   return plainText(redacted, 300);
 }
 
-/** `check` goes into the trace, so a value from the response belongs in `found`. */
+/** The next step where the response shows no cause. */
+export const tryAgain = 'Try again. If it repeats, show this to the provider’s administrator.';
+
+/** Makes the error for a response that fails one of the app's checks. `found` is the value that it had. */
 export function invalidResponse(
   provider: string,
   check: string,
-  {
-    found,
-    advice = "Try again; if it repeats, check the provider's set-up.",
-  }: { found?: unknown; advice?: string } = {},
+  { found, advice = tryAgain }: { found?: unknown; advice?: string } = {},
 ): FoyerError {
   const text = typeof found === 'string' ? found : JSON.stringify(found);
   const quoted = found === undefined ? '' : ` (it is ${sanitizeProviderText(text)})`;
-  return new FailedCheck(`${provider}'s response was not accepted: ${check}${quoted}. ${advice}`, check);
-}
-
-/** Describes a failure for the trace, without any of the provider's own words. */
-export function traceText(error: unknown): string {
-  if (error instanceof FailedCheck) return error.check;
-  if (error instanceof OAuthError && errorCodes.has(error.reason)) return error.reason;
-  if (isOAuthError(error, 'wrong_endpoint')) return 'the response is not that of an OAuth endpoint';
-  if (isOAuthError(error, 'different_subject')) return 'the ID token is not that of the session’s person';
-  const { code, field } = toFailure(error);
-  return field ? `${code}, for the setting "${field}"` : code;
+  return new FoyerError(
+    'invalid_response',
+    `${provider}'s response was not accepted: ${check}${quoted}. ${advice}`,
+  );
 }

@@ -1,5 +1,6 @@
 // Each grant is one request to the token endpoint. It keeps nothing, and stores nothing.
 import * as oauth from 'oauth4webapi';
+import { setUp } from '../../shared/errors.ts';
 import type { ApiToken } from '../providers/settings.ts';
 import { resourceParameters, type AuthorizationRequest, type AuthorizationOptions } from './authorization.ts';
 import type { CheckedCallback } from './callback.ts';
@@ -84,10 +85,10 @@ export async function authorizationCodeGrant(
   { validated }: CheckedCallback,
 ): Promise<TokenResponse> {
   const { redirectUri, verifier } = request;
-  const { id, name } = client.settings;
+  const { name } = client.settings;
   if (!validated.get('code')) {
     throw invalidResponse(name, 'the callback has neither a "code" nor an "error"', {
-      advice: `Check that the client is registered for the authorization code grant, and "responseMode" for "${id}".`,
+      advice: setUp('Check "responseMode", and that the client may use the authorization code grant.'),
     });
   }
   const additionalParameters = [

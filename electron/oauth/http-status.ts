@@ -1,12 +1,12 @@
-// These functions judge a response that is no OAuth error: is the provider down, or is the set-up wrong?
-import { FoyerError } from '../../shared/errors.ts';
+// These functions judge a response that is no OAuth error: is the provider down, or is the address wrong?
+import { FoyerError, setUp } from '../../shared/errors.ts';
 import type { ProtocolResponse } from '../providers/request.ts';
-import type { Endpoints } from '../providers/settings.ts';
+import type { Refused } from './advice.ts';
 import type { ClientConfiguration } from './client.ts';
 import { OAuthError, sanitizeProviderText } from './errors.ts';
+import { steps } from './steps.ts';
 
 export const isRedirect = (status: number): boolean => status >= 300 && status < 400;
-const isPage = ({ text }: ProtocolResponse): boolean => text.trimStart().startsWith('<');
 
 /** Tells whether the status speaks of the server or the network, whatever the request was. */
 export const isServerFault = (status: number): boolean =>
@@ -15,58 +15,33 @@ export const isServerFault = (status: number): boolean =>
 /** An endpoint that has worked before redirects when a captive portal stands in front of it. */
 export const isOutage = (status: number): boolean => isServerFault(status) || isRedirect(status);
 
-function outageCause(status: number): string {
-  if (status === 429) return 'It is limiting requests. Wait a little and try again.';
-  if (status === 407) return "The network's proxy wants a login. Enter it and try again.";
-  if (status === 511)
-    return 'The network wants a login. Open any page in the browser, log in there, and try again.';
-  return 'It may be down, or the network may want a login. Try again in a moment.';
-}
+const portalAdvice = 'If this network has a login page, open that in the browser first.';
 
 /** Makes the error for an outage, a rate limit or a captive portal, none of which ends a session. */
-export function unavailable({ settings }: ClientConfiguration, status: number, said?: string): FoyerError {
-  const detail = said ? `status ${status}, ${said}` : `status ${status}`;
-  return new FoyerError(
-    'offline',
-    `${settings.name} gave no usable response (${detail}). ${outageCause(status)}`,
-  );
+export function unavailable({ settings }: ClientConfiguration, status: number, said = ` (status ${status})`) {
+  const advice =
+    {
+      407: "The network's proxy wants a login. Enter it and try again.",
+      429: 'It is limiting requests. Wait a little and try again.',
+    }[status] ?? (status === 511 || status < 500 ? portalAdvice : 'Try again in a moment.');
+  return new FoyerError('offline', `${settings.name} gave no usable response${said}. ${advice}`);
 }
 
-function wrongEndpointSign(response: ProtocolResponse): string {
-  const { status, headers } = response;
-  if (isRedirect(status)) {
-    const target = sanitizeProviderText((headers.location ?? 'nowhere').replace(/[?#].*/s, ''));
-    return `redirects to ${target} (status ${status}), and the app follows no redirect with a credential`;
-  }
-  if (status === 405 || status === 501) return `does not take this method (status ${status})`;
-  if (status === 404 || status === 410) return `is not there (status ${status})`;
-  return isPage(response) ? `gave a web page (status ${status})` : `was blocked (status ${status})`;
-}
-
-/**
- * Gives the error for a response that did not come from the endpoint that was meant, if this is one.
- * `proven` says that the provider has worked with these settings, so that a page or a temporary redirect
- * more likely comes from something on the way.
- */
-export function wrongEndpoint(
-  configuration: ClientConfiguration,
-  endpoint: keyof Endpoints,
-  response: ProtocolResponse,
-  { proven }: { proven: boolean },
-): FoyerError | undefined {
-  const { status, json } = response;
-  const { id, name } = configuration.settings;
+/** Gives the error for a response that did not come from the endpoint that was meant, if this is one. */
+export function wrongEndpoint({ client, step, proven }: Refused, response: ProtocolResponse) {
+  const { status, headers, text } = response;
+  const isPage = text.trimStart().startsWith('<');
   const certain = [301, 308, 404, 405, 410, 501].includes(status);
-  const likely =
-    isRedirect(status) || (status === 403 && json === undefined) || (status !== 401 && isPage(response));
-  if (!certain && !likely) return undefined;
-  if (!certain && proven) return unavailable(configuration, status);
+  if (!certain && !isRedirect(status) && !(isPage && status !== 401)) return undefined;
+  if (!certain && proven) return unavailable(client, status);
 
+  const { endpoint } = steps[step];
+  const target = sanitizeProviderText((headers.location ?? 'nowhere').replace(/[?#].*/s, ''));
+  const sign = isRedirect(status) ? `a redirect to ${target}` : isPage ? 'a web page' : 'an error';
+  const key = step === 'exchange' && client.api?.endpoint ? 'apis' : `endpoints.${endpoint}`;
   const method =
-    endpoint === 'profile' || endpoint === 'userinfo' ? ', or "profile.method" if it takes only POST' : '';
-  const network = certain
-    ? ''
-    : ' If that is right, a firewall or a login page of this network is in the way.';
-  const message = `${name}'s ${endpoint} endpoint ${wrongEndpointSign(response)}. Its address is probably wrong. Correct endpoints.${endpoint} for "${id}"${method}.${network}`;
+    status === 405 && ['profile', 'userinfo'].includes(step) ? ', or change "profile.method"' : '';
+  const advice = (certain ? '' : ` ${portalAdvice}`) + setUp(`Give the right address in "${key}"${method}.`);
+  const message = `${client.settings.name}'s ${endpoint} endpoint answered with ${sign} (status ${status}).${advice}`;
   return new OAuthError('provider_error', message, 'wrong_endpoint');
 }

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { setUp } from '../../shared/errors.ts';
 import { expectsIdToken, type AuthorizationOptions, type GrantRequest } from './authorization.ts';
 import type { Client, ClientConfiguration, TokenResponse } from './client.ts';
 import { invalidResponse } from './errors.ts';
@@ -58,14 +59,16 @@ export async function prefetchKeys(
 
 /** Checks whom a JWT is from and for (OpenID Connect Core §3.1.3.7, steps 2 to 5). */
 export function partyMismatch(configuration: ClientConfiguration, claims: Fields): Mismatch | undefined {
-  const { id, clientId } = configuration.settings;
+  const { clientId } = configuration.settings;
   const audiences = [claims.aud].flat().map(asText);
   if (typeof claims.iss !== 'string' || !issuersFor(configuration, claims).includes(claims.iss)) {
-    const advice = `If both name the same server, correct "issuer" for "${id}" or add that one to "issuerAliases".`;
+    const advice = setUp(
+      'If both name the same server, correct "issuer" or add that one to "issuerAliases".',
+    );
     return { check: `its issuer ("iss") is not ${configuration.server.issuer}`, found: claims.iss, advice };
   }
   if (!audiences.includes(clientId)) {
-    const advice = `Check that "clientId" for "${id}" is spelled as the provider has it.`;
+    const advice = setUp('Spell "clientId" as the provider has it.');
     return { check: 'its audience ("aud") is not this client', found: claims.aud, advice };
   }
   const hasAzp = claims.azp != null && claims.azp !== '';
@@ -73,17 +76,15 @@ export function partyMismatch(configuration: ClientConfiguration, claims: Fields
     return { check: 'it was issued to another client ("azp")', found: claims.azp };
   }
   if (audiences.length > 1 && !hasAzp) {
-    const advice = 'At the provider, add "azp" to the token or remove the other audiences.';
+    const advice = setUp('Have the provider add that claim, or remove the other audiences.');
     return { check: 'it has several audiences and no "azp" that names this client', advice };
   }
-  return asText(claims.sub)
-    ? undefined
-    : { check: 'it has no "sub"', advice: 'Have the provider add that claim.' };
+  return asText(claims.sub) ? undefined : { check: 'it has no "sub"' };
 }
 
 function timeMismatch({ exp, iat, nbf }: Fields, { receivedAt }: IdTokenExpectations): Mismatch | undefined {
   if (typeof exp !== 'number' || typeof iat !== 'number' || (nbf !== undefined && typeof nbf !== 'number')) {
-    return { check: 'it lacks a numeric "exp" or "iat"', advice: 'Have the provider send both as numbers.' };
+    return { check: 'it lacks a numeric "exp" or "iat"' };
   }
   const late = receivedAt / 1000 - exp;
   const early = Math.max(iat, nbf ?? 0) - receivedAt / 1000;
@@ -102,12 +103,12 @@ function requestMismatch(claims: Fields, alg: string, expected: IdTokenExpectati
   if (expected.nonce !== undefined && claims.nonce !== expected.nonce) {
     const advice =
       claims.nonce === undefined
-        ? 'The provider must return the nonce. If it cannot, remove the openid scope and set endpoints.profile.'
+        ? setUp('If the provider cannot return it, remove openid from "scopes".')
         : undefined;
     return { check: 'its "nonce" is not the one of this sign-in', advice };
   }
   if (expected.maxAge !== undefined) {
-    const advice = 'The provider ignores max_age. Turn that on at the provider, or remove "maxAge".';
+    const advice = setUp('Have the provider honour max_age, or remove "maxAge".');
     if (typeof claims.auth_time !== 'number')
       return { check: 'it has no "auth_time", which max_age requires', advice };
     // This is the login's age when the sign-in began, by the provider's clock. Five seconds cover rounding.
@@ -131,11 +132,11 @@ export async function verifyIdToken(
   accessToken?: string,
 ): Promise<IdClaims | undefined> {
   if (!expectsIdToken(client, request)) return undefined;
-  const { id, name } = client.settings;
+  const { name } = client.settings;
   const { idToken, obtainedAt } = response.tokens;
   if (!idToken) {
     throw invalidResponse(name, 'it has no ID token, though the openid scope was asked for', {
-      advice: `Turn OpenID Connect on for the client at the provider, or remove openid from "scopes" for "${id}".`,
+      advice: setUp('Turn OpenID Connect on for the client at the provider, or remove openid from "scopes".'),
     });
   }
   const expected = { ...request, receivedAt: obtainedAt, accessToken };

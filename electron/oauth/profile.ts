@@ -1,14 +1,12 @@
-import { FoyerError } from '../../shared/errors.ts';
+import { setUp, toFailure, type FoyerError } from '../../shared/errors.ts';
 import { traitsOf } from '../../shared/grants.ts';
 import type { TraceLabel } from '../ports.ts';
-import { challengeParameter } from '../providers/challenge.ts';
 import type { ProtocolResponse } from '../providers/request.ts';
 import type { Claims } from './claims.ts';
 import { type Client, type ClientConfiguration, type TokenResponse, type Tokens } from './client.ts';
 import { callWithToken } from './endpoint.ts';
-import { explanationIn, findErrorResponse, quote } from './error-response.ts';
-import { invalidResponse, OAuthError, sanitizeProviderText, traceText } from './errors.ts';
-import { isServerFault, unavailable, wrongEndpoint } from './http-status.ts';
+import { failureIn, findErrorResponse, toOAuthError } from './error-response.ts';
+import { invalidResponse, OAuthError } from './errors.ts';
 import { partyMismatch } from './id-token.ts';
 import { asFlag, asText, isObject, jwtPayload, parseExactly } from './json.ts';
 import { verifySignature } from './signature.ts';
@@ -51,35 +49,12 @@ export async function fetchPermissions(client: Client, tokens: Tokens): Promise<
   return list.length > 0 ? granted.map(({ permission }) => asText(permission)).join(' ') : undefined;
 }
 
-/** Gives the provider's reason, from the body or else from the challenge (RFC 6750 §3). */
-function reasonIn({ json, text, headers }: ProtocolResponse): string {
-  const error = isObject(json) ? findErrorResponse(json) : undefined;
-  if (error) return quote(error);
-  const body = isObject(json) ? explanationIn(json) : text.includes('<') ? undefined : asText(text);
-  const challenge = ['error', 'error_description'].flatMap(
-    (name) => challengeParameter(headers['www-authenticate'], name) ?? [],
-  );
-  return sanitizeProviderText(body ?? challenge.join(': '));
-}
-
 function refusal(client: Client, response: ProtocolResponse): FoyerError {
-  const { id, name, refreshOnStatus } = client.settings;
   const { status } = response;
-  const reason = reasonIn(response);
-  if (isServerFault(status)) return unavailable(client, status, reason);
-  const endpoint = client.server.endpoints.profile ? 'profile' : 'userinfo';
-  const misdirected =
-    ![401, 403].includes(status) && wrongEndpoint(client, endpoint, response, { proven: false });
-  if (misdirected) return misdirected;
-  const advice =
-    status === 401
-      ? `The token may be for another API, or be expected elsewhere. Check "scopes", "resource" and "tokenPlacement" for "${id}", or sign in again.`
-      : status === 403
-        ? `A scope may be missing, or this person may not be allowed to use the client. Check "scopes" for "${id}", and the client's users at the provider.`
-        : `Check endpoints.${endpoint}, "profile.method" and "apiHeaders" for "${id}".`;
-  const message = `${name} refused to give the profile (status ${status}${reason && `, ${reason}`}). ${advice}`;
-  const expired = status === 401 || refreshOnStatus?.includes(status);
-  return new OAuthError('provider_error', message, expired ? 'invalid_token' : 'unknown');
+  const request = { client, step: client.server.endpoints.profile ? 'profile' : 'userinfo' } as const;
+  const error = failureIn(request, response) ?? toOAuthError({ ...request, status }, {});
+  const expired = status === 401 || client.settings.refreshOnStatus?.includes(status);
+  return expired ? new OAuthError(error.code, error.message, 'invalid_token') : error;
 }
 
 /** Verifies a userinfo response that is a JWT (OpenID Connect Core §5.3.2). */
@@ -128,7 +103,7 @@ export async function fetchClaims(client: Client, tokens: Tokens, subject?: stri
     const mustMatch = subject !== undefined && (address === server.endpoints.userinfo || 'sub' in json);
     if (mustMatch && asText(json.sub) !== subject) {
       throw invalidResponse(settings.name, `the profile's "sub" is not the ID token's`, {
-        advice: `Check endpoints.userinfo for "${settings.id}", and have the provider send the same "sub" in both.`,
+        advice: setUp('Have the provider send the same subject in both.'),
       });
     }
     if (asText(json.email)) return json;
@@ -136,7 +111,7 @@ export async function fetchClaims(client: Client, tokens: Tokens, subject?: stri
     const primary = emails.find((each) => asFlag(each.primary));
     return primary ? { ...json, email: primary.email, email_verified: primary.verified } : json;
   } catch (error) {
-    trace.failed = traceText(error);
+    trace.failed = toFailure(error).message;
     throw error;
   }
 }

@@ -1,6 +1,7 @@
 import * as jose from 'jose';
+import { setUp } from '../../shared/errors.ts';
 import { getDocument } from '../providers/discovery.ts';
-import { protocolRequest } from '../providers/request.ts';
+import { botCheck, protocolRequest } from '../providers/request.ts';
 import { traced } from '../trace.ts';
 import type { Client } from './client.ts';
 import { invalidResponse } from './errors.ts';
@@ -23,12 +24,12 @@ export async function fetchKeys(client: Client): Promise<SigningKeys> {
   const headers = { accept: 'application/jwk-set+json, application/json' };
   const first = await protocolRequest(send, { url, method: 'GET', headers, signal: client.signal });
   // The keys are public, so a redirect within the origin, as for a missing last slash, does no harm.
-  const { status, json } = isRedirect(first.status) ? await getDocument(send, url, client.signal) : first;
+  const response = isRedirect(first.status) ? await getDocument(send, url, client.signal) : first;
+  const { status, json } = response;
   if (isServerFault(status)) throw unavailable(client, status);
   if (status === 200 && isObject(json) && Array.isArray(json.keys)) return json.keys.filter(isObject);
-  const advice = [401, 403].includes(status)
-    ? 'Make them public at the provider, since the app sends no credential for them.'
-    : `Set endpoints.jwks for "${id}" to the address that gives them.`;
+  const advice =
+    botCheck(name, response) ?? setUp('Set "endpoints.jwks" to an address that gives them with no login.');
   throw invalidResponse(name, `its signing keys could not be read (status ${status})`, { advice });
 }
 
@@ -74,16 +75,18 @@ export async function verifySignature(
   jwt: string,
   { what, announced, keys }: SignatureOptions,
 ): Promise<{ alg: string; claims: Fields }> {
-  const { id, name, multiTenant } = client.settings;
+  const { name, multiTenant } = client.settings;
   if (jwt.split('.').length === 5) {
     throw invalidResponse(name, `${what} is encrypted`, {
-      advice: 'Turn its encryption off for the client at the provider.',
+      advice: setUp('Turn its encryption off for the client at the provider.'),
     });
   }
   const [alg, claims] = [algorithmOf(jwt), jwtPayload(jwt)];
   if (typeof alg !== 'string' || !claims) throw invalidResponse(name, `${what} is not a signed JWT`);
   if (!asymmetricAlgorithms.includes(alg) || announced?.includes(alg) === false) {
-    const advice = `Switch the client at the provider to RS256, or another public-key algorithm that the provider announces.`;
+    const advice = setUp(
+      'Switch the client at the provider to RS256, or another public-key algorithm that it announces.',
+    );
     throw invalidResponse(name, `the algorithm ("alg") of ${what} is not allowed`, { found: alg, advice });
   }
 
@@ -99,6 +102,6 @@ export async function verifySignature(
   if (await signedBy(current)) return { alg, claims };
   const advice = current.some(isShortRsaKey)
     ? 'The provider has an RSA key of fewer than 2048 bits, which is too weak to trust. Have it replaced.'
-    : `Check that "issuer" and endpoints.jwks for "${id}" belong to the server that signs for this client.`;
+    : setUp('Check that "endpoints.jwks" and "issuer" belong to the server that signs for this client.');
   throw invalidResponse(name, `the signature of ${what} matches none of the provider's keys`, { advice });
 }

@@ -1,9 +1,10 @@
 import * as oauth from 'oauth4webapi';
+import { setUp } from '../../shared/errors.ts';
 import type { ProviderSettings } from '../providers/settings.ts';
 import { redactor } from '../redaction/redactor.ts';
 import { secretsOf, type Client, type TokenResponse, type Tokens } from './client.ts';
 import { parties } from './endpoint.ts';
-import { invalidResponse } from './errors.ts';
+import { invalidResponse, sanitizeProviderText } from './errors.ts';
 import { asScope, asSeconds, asText, isObject, jwtPayload, valueAt, type Fields } from './json.ts';
 
 /** A token of these types needs a proof that the app cannot make. Any other name is taken for "Bearer". */
@@ -18,6 +19,7 @@ const accessTokenIn = (fields: Fields): string | undefined =>
 function pathOfToken(fields: object, depth = 3): string | undefined {
   for (const [name, value] of Object.entries(fields) as [string, unknown][]) {
     if (typeof value !== 'object' || value === null || !/^([a-z_]{1,20}|\d)$/i.test(name)) continue;
+    if (sanitizeProviderText(name) !== name) continue;
     if (isObject(value) && accessTokenIn(value)) return name;
     const rest = depth > 1 && pathOfToken(value, depth - 1);
     if (rest) return `${name}.${rest}`;
@@ -45,33 +47,27 @@ function lifetimeOf(fields: Fields, accessToken: string, now: number): number | 
   );
 }
 
-function noToken({ id, name, tokenResponsePath }: ProviderSettings, fields: Fields): Error {
+function noToken({ name, tokenResponsePath }: ProviderSettings, fields: Fields): Error {
   const path = pathOfToken(fields);
-  const setPath = path ? `Set "tokenResponsePath": "${path}"` : 'Correct "tokenResponsePath" and the scopes';
-  if (tokenResponsePath) {
-    return invalidResponse(name, `it has no "access_token" under "${tokenResponsePath}"`, {
-      advice: `${setPath} for "${id}".`,
-    });
-  }
   const advice = path
-    ? `The token is nested. ${setPath} for "${id}".`
-    : fields.id_token
-      ? `The provider gave only an ID token, as some do when no API is asked for. Add an API's scope to "scopes" for "${id}".`
-      : `Check endpoints.token and "clientId" for "${id}".`;
-  return invalidResponse(name, 'it has no "access_token"', { advice });
+    ? `Set "tokenResponsePath": "${path}".`
+    : tokenResponsePath
+      ? 'Correct "tokenResponsePath".'
+      : fields.id_token
+        ? 'It has only an ID token, so add an API’s scope to "scopes".'
+        : 'Check "endpoints.token".';
+  const where = tokenResponsePath ? ` under ${tokenResponsePath}` : '';
+  return invalidResponse(name, `it has no "access_token"${where}`, { advice: setUp(advice) });
 }
 
-function wrongType({ id, name }: ProviderSettings, type: string, fields: Fields): Error {
-  if (type === 'dpop')
-    return invalidResponse(name, 'it is a DPoP token, unasked for', {
-      advice: `Set "dpop": true for "${id}".`,
-    });
-  if (proofOfPossession.test(type)) {
-    const advice = 'Have the provider issue bearer or DPoP tokens to this client.';
-    return invalidResponse(name, `its "token_type" is ${type}`, { advice });
-  }
-  const advice = `It holds a second token. If that is the person's, set "tokenResponsePath": "${pathOfToken(fields)}" for "${id}".`;
-  return invalidResponse(name, 'its "token_type" is not Bearer', { advice });
+function wrongType({ name }: ProviderSettings, type: string, fields: Fields): Error {
+  const advice =
+    type === 'dpop'
+      ? 'Turn "dpop" on.'
+      : proofOfPossession.test(type)
+        ? 'Have the provider issue bearer or DPoP tokens to this client.'
+        : `It holds a second token. If that is the person's, set "tokenResponsePath": "${pathOfToken(fields)}".`;
+  return invalidResponse(name, 'its "token_type" is not Bearer', { found: type, advice: setUp(advice) });
 }
 
 /** Puts the deviations whose meaning is plain into the form of RFC 6749 §5.1. */

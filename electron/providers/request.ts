@@ -57,3 +57,9 @@ export async function protocolRequest(send: Send, request: HttpRequest): Promise
     request.signal?.removeEventListener('abort', cancel);
   }
 }
+
+/** Gives the message for a challenge page that Cloudflare has put in place of the server's response. */
+export function botCheck(name: string, { status, headers }: ProtocolResponse): string | undefined {
+  if (headers['cf-mitigated'] !== 'challenge') return undefined;
+  return `A bot check in front of ${name} stopped the request (status ${status}), and only a browser can pass it. Try another network, or ask the provider’s administrator to exempt its OAuth endpoints.`;
+}

@@ -1,5 +1,5 @@
 import type { Input } from '../../shared/contract.ts';
-import { FoyerError, toFailure, type Result } from '../../shared/errors.ts';
+import { FoyerError, splitMessage, toFailure, type Result } from '../../shared/errors.ts';
 import { missingEndpoints } from '../../shared/grants.ts';
 import type { Accounts } from '../accounts/accounts.ts';
 import type { AttemptRecord } from '../accounts/records.ts';
@@ -11,7 +11,7 @@ import {
 } from '../oauth/authorization.ts';
 import { checkCallback } from '../oauth/callback.ts';
 import type { Client } from '../oauth/client.ts';
-import { isOAuthError, needsInteraction } from '../oauth/errors.ts';
+import { needsInteraction } from '../oauth/errors.ts';
 import { prefetchKeys, type Granted } from '../oauth/id-token.ts';
 import { withRetries } from '../oauth/retry.ts';
 import { requireEndpoint } from '../oauth/steps.ts';
@@ -32,7 +32,7 @@ import { completeSignIn } from './complete.ts';
 import { deviceCode, offersDeviceFlow } from './grants/device-code.ts';
 import type { Grant } from './grants/grant.ts';
 import { grants } from './grants/index.ts';
-import type { Reporter } from './reporter.ts';
+import { withoutDescription, type Reporter } from './reporter.ts';
 import { isLoopbackRedirect, type ReturnRoutes } from './return-routes.ts';
 import { SavedAttempt } from './saved-attempt.ts';
 
@@ -83,6 +83,7 @@ export class Attempt {
 
   async start(given: ProviderSettings, input = this.input): Promise<void> {
     const { clients, routes, reporter } = this.#deps;
+    this.#trace('sign-in started');
     const client = await clients.configure(given, this.state.signal, input.scopes !== undefined);
     const { settings } = client;
     const options = this.#options(client, input);
@@ -138,13 +139,19 @@ export class Attempt {
       if (!step.device) this.fail(expired());
       return undefined;
     }
-    this.#trace('callback', { url: redirectUri, received: parameters });
+    const unattributed = step.client.server.sendsIss && parameters.get('iss') !== step.client.server.issuer;
+    this.#trace('callback', {
+      url: redirectUri,
+      received: unattributed ? withoutDescription(parameters) : parameters,
+    });
     return this.#redeem(step.client, step.browser, parameters)
       .catch(this.fail)
       .then(async (continued): Promise<CallbackPage> => {
         if (continued) return { kind: 'continued' };
         const result = await this.result;
-        return result.ok ? { kind: 'signed-in' } : { kind: 'failed', message: result.error.message };
+        return result.ok
+          ? { kind: 'signed-in' }
+          : { kind: 'failed', message: splitMessage(result.error.message).text };
       });
   };
 
@@ -322,7 +329,7 @@ export class Attempt {
     this.state.end();
     reporter.failed(this.input.providerId, error);
     this.#listener?.close();
-    if (isOAuthError(error, 'invalid_client')) void clients.forgetSecret(this.input.providerId);
+    if (toFailure(error).field === 'clientSecret') void clients.forgetSecret(this.input.providerId);
     const result = { ok: false, error: this.#saved.fail(error, clock.now()) } as const;
     this.#onResult(result);
     void vault.save().then(() => this.#result.resolve(result));

@@ -102,7 +102,7 @@ test('keeps the code and verifier out of a message that quotes them', async () =
       error_description: `${form.get('code')} ${form.get('code_verifier')}\nbad`,
     },
   }));
-  await expect(core.signIn()).rejects.toThrow('(invalid_grant: [hidden] [hidden] bad)');
+  await expect(core.signIn()).rejects.toThrow('"[hidden] [hidden] bad" (invalid_grant)');
 });
 
 test('refuses a token answer of more than 1 MiB', async () => {
@@ -112,7 +112,7 @@ test('refuses a token answer of more than 1 MiB', async () => {
 
 test('names RS256 as the cure for an ID token that is signed with the client secret', async () => {
   reissue((claims) => new SignJWT(claims).setProtectedHeader({ alg: 'HS256' }).sign(new Uint8Array(32)));
-  await expect((await rig.start()).signIn()).rejects.toThrow(/HS256.*Switch the client.*RS256/);
+  await expect((await rig.start()).signIn()).rejects.toThrow(/HS256.*Switch the client.*RS256/s);
 });
 
 test('finds keys that have no kid, behind a redirect within the origin', async () => {

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { FoyerError, toFailure } from '../../shared/errors.ts';
+import { FoyerError, setUp, toFailure } from '../../shared/errors.ts';
 import type { Accounts } from '../accounts/accounts.ts';
 import { personFrom, reportIfUnreachable } from '../accounts/profile.ts';
 import { connectionOf, type AccountRecord } from '../accounts/records.ts';
@@ -59,12 +59,11 @@ function noticeFor(
   // One account with no profile at all is how a plain OAuth provider is meant to look.
   if (!hasProfile && store.all().filter(({ client }) => client.settings.id === id).length === 1)
     return undefined;
-  const advice = hasProfile
-    ? `Set "profile.id" for "${id}" to the field of the profile that holds it.`
-    : `Set endpoints.profile for "${id}", and "profile.id" to the field there that holds it.`;
+  const source = hasProfile ? '' : ', and "endpoints.profile" to its address';
+  const advice = setUp(`Set "profile.id" to the profile’s field that holds it${source}.`);
   return [
     'no_profile_id',
-    `${name} gave no id for this person, so each new sign-in becomes another account. ${advice}`,
+    `${name} gave no id for this person, so each new sign-in becomes another account.${advice}`,
   ];
 }
 
@@ -94,7 +93,7 @@ export async function completeSignIn(
   const session = store.put({ ...draft, id, identity, person });
   await vault.save();
   const notice = noticeFor(store, session.record, accountId);
-  if (notice) reporter.notices.show(...notice);
+  if (notice) reporter.notices.show(...notice, client.settings.id);
   stored(id);
   if (!claims) return id;
 
@@ -108,7 +107,7 @@ export async function completeSignIn(
     // Userinfo often refuses a token that is meant for another API, which matters only if no name is known.
     const { code, message } = toFailure(outcome.reason);
     if (code === 'provider_error' && !person.name)
-      reporter.notices.show('profile_failed', `You are signed in. ${message}`);
+      reporter.notices.show('profile_failed', `You are signed in. ${message}`, client.settings.id);
   } else {
     // A profile that cannot be had does not undo the sign-in, but one that fails a check does.
     if (earlier && store.find(id) === session) {

@@ -1,9 +1,8 @@
 import type { Input } from '../../shared/contract.ts';
-import type { Result } from '../../shared/errors.ts';
+import { toFailure, type Result } from '../../shared/errors.ts';
 import { linkLimit } from '../../shared/redirect-uri.ts';
 import { logFault } from '../log-fault.ts';
 import type { Notices } from '../notices.ts';
-import { traceText } from '../oauth/errors.ts';
 import type { parseLink } from '../oauth/link.ts';
 import type { Log, LogEvent } from '../ports.ts';
 import type { Trace } from '../trace.ts';
@@ -17,6 +16,10 @@ interface Outlets {
   /** Raises the window when the person is back from the browser. */
   comeForward: () => void;
 }
+
+/** Anybody may have written a link that is not shown to be the provider's, so its words are not repeated. */
+export const withoutDescription = (parameters: URLSearchParams) =>
+  [...parameters].filter(([name]) => name !== 'error_description');
 
 export type Reporter = ReturnType<typeof createReporter>;
 
@@ -33,7 +36,7 @@ export function createReporter({ log, trace, notices, changed, comeForward }: Ou
 
     failed(providerId: string, error: unknown): void {
       logFault(log, error);
-      trace.note({ providerId, step: 'sign-in failed', failed: traceText(error) });
+      trace.note({ providerId, step: 'sign-in failed', failed: toFailure(error).message });
     },
 
     ended({ providerId }: Input<'signIn'>, result: Result<string>): void {
@@ -46,7 +49,7 @@ export function createReporter({ log, trace, notices, changed, comeForward }: Ou
     ignoredLink(link: ReturnType<typeof parseLink>, providerId?: string): void {
       log({ event: 'callback-ignored' });
       const failed = 'its address or its "state" is not that of the waiting sign-in';
-      const received = link.kind === 'callback' ? link.parameters : undefined;
+      const received = link.kind === 'callback' ? withoutDescription(link.parameters) : undefined;
       if (providerId) trace.note({ providerId, step: 'callback', failed }, { received });
       if (link.kind === 'too-large') {
         const message = `A link of more than ${linkLimit / 1024} KiB was refused. If it was your sign-in, use the device flow.`;

@@ -1,4 +1,4 @@
-import { FoyerError } from '../../shared/errors.ts';
+import { FoyerError, setUp } from '../../shared/errors.ts';
 import { traitsOf } from '../../shared/grants.ts';
 import { callbackUri, redirectUri, targetOf } from '../../shared/redirect-uri.ts';
 import type { Client } from '../oauth/client.ts';
@@ -64,8 +64,8 @@ export function createReturnRoutes(
         const sameServer =
           authorization === server.endpoints.authorization && token === server.endpoints.token;
         if (sameServer || (server.sendsIss && theirs.sendsIss)) continue;
-        const message = `${settings.name} and ${other.name} have the same redirect URI, so one could collect the other's code. Give each its own "redirect".`;
-        throw new FoyerError('not_allowed', message);
+        const message = `${settings.name} and ${other.name} have the same redirect URI, so one could collect the other's code.`;
+        throw new FoyerError('not_allowed', message + setUp('Give each its own "redirect".'));
       }
     },
   };

@@ -1,5 +1,5 @@
 import type { Input } from '../../shared/contract.ts';
-import { toFailure, type Failure } from '../../shared/errors.ts';
+import { toFailure, withSentence, type Failure } from '../../shared/errors.ts';
 import { connectionOf, type AttemptProgress, type AttemptRecord } from '../accounts/records.ts';
 import type { ClientConfiguration } from '../oauth/client.ts';
 import type { Vault } from '../ports.ts';
@@ -45,7 +45,7 @@ export class SavedAttempt {
       now - response.tokens.obtainedAt < keptFor;
     if (!isKept) this.remove();
     const kept = 'The sign-in is kept, and the app tries to finish it at its next start.';
-    return isKept ? { ...failure, message: `${failure.message} ${kept}` } : failure;
+    return isKept ? { ...failure, message: withSentence(failure.message, kept) } : failure;
   }
 
   /** The record leaves the disk at the caller's next save. */

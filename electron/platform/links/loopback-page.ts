@@ -55,7 +55,7 @@ function contentOf(page: Page, product: string): [status: number, title: string,
     case 'relay':
       return [200, 'Finishing the sign-in', 'If this page stays, allow JavaScript for it and sign in again.'];
     case 'failed':
-      return [400, 'The sign-in did not finish', redactor.text(page.message)];
+      return [400, 'The sign-in did not finish', `${redactor.text(page.message)} Go on from ${product}.`];
     case 'unexpected':
       return [
         400,

@@ -1,6 +1,6 @@
 import { app } from 'electron';
 import { existsSync } from 'node:fs';
-import { FoyerError } from '../../../shared/errors.ts';
+import { FoyerError, setUp } from '../../../shared/errors.ts';
 import type { Log } from '../../ports.ts';
 import { currentLaunch } from './launch.ts';
 import { handlerOwner, windowsArguments, type Launch } from './scheme-command.ts';
@@ -16,6 +16,7 @@ export interface SchemeClaim {
   onlyIfUnhandled?: boolean;
 }
 
+const useLoopback = setUp('Or set "redirect" to "loopback".');
 const advice: Partial<Record<NodeJS.Platform, string>> = {
   linux: 'Install xdg-utils and check that your home folder can be written',
   darwin: 'On macOS an app receives only the scheme that it was built with. Use the default redirect',
@@ -54,13 +55,13 @@ export async function claimScheme(claim: SchemeClaim): Promise<string | undefine
     if (registered) log({ event: 'scheme', outcome: 'registered' });
     return (
       heldBy &&
-      `Links that start with ${scheme}: are opened by ${heldBy}. If the sign-in does not come back, remove that handler or set "redirect" to "loopback".`
+      `Links that start with ${scheme}: are opened by ${heldBy}. If the sign-in does not come back, remove that handler.${useLoopback}`
     );
   } catch {
     log({ event: 'scheme', outcome: 'failed' });
     throw new FoyerError(
       'system_error',
-      `The app could not register itself for ${scheme}: links, so the browser could not come back. ${advice[process.platform] ?? 'Install the app again'}, or set "redirect" to "loopback".`,
+      `The app could not register itself for ${scheme}: links, so the browser could not come back. ${advice[process.platform] ?? 'Install the app again'}.${useLoopback}`,
     );
   }
 }

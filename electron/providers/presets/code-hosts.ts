@@ -134,6 +134,13 @@ const gitea = (): PresetData => ({
   ],
   secret: { auth: 'client_secret_post' },
   addresses: [/^(?<host>https:\/\/(codeberg\.org|(gitea|forgejo)\.[^/]+))(\/login\/oauth\/\w+)?$/],
+  keysAddress: /\/login\/oauth\/keys$/,
+  advice: [
+    {
+      when: /grant exists with different scope/,
+      say: 'Revoke this app under Settings, Applications at Gitea, then sign in again.',
+    },
+  ],
   settings: {
     issuer: '{host}',
     discovery: true,

@@ -1,3 +1,4 @@
+import { setUp } from '../../../shared/errors.ts';
 import { fixedLocalhost, type PresetData } from './preset.ts';
 
 const google = (): PresetData => ({
@@ -88,6 +89,13 @@ const microsoft = (): PresetData => ({
     /^https:\/\/(sts|login)\.windows\.net\/(?<tenant>[\w.-]+)$/,
   ],
   refusesResource: true,
+  advice: [
+    {
+      when: /AADSTS9002327|single.page app/i,
+      say: setUp('Move the redirect URI to the “Mobile and desktop applications” platform at Entra.'),
+    },
+    { when: /AADSTS700025/, say: setUp('Set "clientAuth" to "none".') },
+  ],
   server: {
     multiTenant: true,
     assertionAudience: 'endpoint',

@@ -1,3 +1,4 @@
+import { setUp } from '../../../shared/errors.ts';
 import { apisField, fixedLocalhost, fixedLoopback, type PresetData, type Template } from './preset.ts';
 
 const scopes = ['openid', 'profile', 'email', 'offline_access'];
@@ -28,6 +29,7 @@ const auth0 = (): PresetData => ({
   device: 'Tick the grant type “Device Code” in the application’s Advanced Settings.',
   addresses: [/^(?<domain>https:\/\/[\w.-]+\.auth0\.com)(\/.*)?$/],
   secret: { auth: 'client_secret_post' },
+  advice: [{ when: /service not found/i, say: setUp('Correct the audience in "params".') }],
   settings: {
     issuer: '{domain}/',
     discovery: true,
@@ -107,6 +109,14 @@ const keycloak = (): PresetData => ({
   addresses: [
     /^(?<host>https?:\/\/.+?)\/realms\/(?<realm>[^/%]+)(\/(protocol|account).*)?$/,
     /^(?<host>https?:\/\/.+?)\/admin\/[^/]+\/console\/#\/(?<realm>[^/%]+)/,
+  ],
+  advice: [
+    {
+      when: /public client is not allowed to exchange/i,
+      say: setUp(
+        'Turn on Client authentication and Standard token exchange at Keycloak, or get this API’s token by a refresh in "apis".',
+      ),
+    },
   ],
   settings: {
     issuer: '{host}/realms/{realm}',

@@ -29,6 +29,10 @@ export interface PresetData {
   device?: string;
   /** These match the provider's issuer and the addresses that people paste for it. Named groups are fields. */
   addresses?: RegExp[];
+  /** This matches the address of the signing keys, where that tells the server's software at any host. */
+  keysAddress?: RegExp;
+  /** The next step after an error whose description only this provider uses. */
+  advice?: { when: RegExp; say: string }[];
   /** The server needs these settings of every client, so an entry that only names its issuer gets them too. */
   server?: Template;
   /** The server refuses the `resource` parameter (RFC 8707), and takes the API from the scopes. */

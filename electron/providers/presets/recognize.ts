@@ -1,5 +1,6 @@
 import { parseUrl } from '../address.ts';
 import { issuerIn } from '../file/entry-spelling.ts';
+import type { ProviderSettings, Server } from '../settings.ts';
 import { overlay, presets } from './fill.ts';
 import type { PresetData } from './preset.ts';
 
@@ -21,6 +22,15 @@ export function recognize(pasted: string): Recognized | undefined {
     return { preset, fields: Object.fromEntries(given) };
   }
   return undefined;
+}
+
+/** Finds the preset that an entry names, or else the one that its server can be recognised as. */
+export function presetOf({ settings, server }: { settings: ProviderSettings; server: Server }) {
+  return (
+    presets().find(({ id }) => id === settings.preset) ??
+    recognize(server.issuer ?? '')?.preset ??
+    presets().find(({ keysAddress }) => keysAddress?.test(server.endpoints.jwks ?? ''))
+  );
 }
 
 /**

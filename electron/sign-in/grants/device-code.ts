@@ -1,5 +1,5 @@
 import * as oauth from 'oauth4webapi';
-import { FoyerError } from '../../../shared/errors.ts';
+import { FoyerError, setUp } from '../../../shared/errors.ts';
 import { traitsOf } from '../../../shared/grants.ts';
 import { checkAddress, isLocal } from '../../providers/address.ts';
 import { consentParameters, type AuthorizationOptions } from '../../oauth/authorization.ts';
@@ -51,7 +51,7 @@ async function authorize(client: Client, options: AuthorizationOptions): Promise
     (name) => !normalized[name],
   );
   if (missing) {
-    const advice = `Check that endpoints.device for "${settings.id}" is the device authorization endpoint of RFC 8628.`;
+    const advice = setUp('Give the right address in "endpoints.device".');
     throw invalidResponse(settings.name, `it has no "${missing}"`, { advice });
   }
   const response = await checked(client, () =>

@@ -2,7 +2,8 @@ import * as oauth from 'oauth4webapi';
 import { expectsIdToken } from '../../oauth/authorization.ts';
 import type { Client, Tokens } from '../../oauth/client.ts';
 import { callEndpoint, callWithToken } from '../../oauth/endpoint.ts';
-import { isRedirect, isServerFault, unavailable, wrongEndpoint } from '../../oauth/http-status.ts';
+import { failureIn } from '../../oauth/error-response.ts';
+import { isOutage } from '../../oauth/http-status.ts';
 import { readTokenResponse } from '../../oauth/token-response.ts';
 import { asFlag, asText, isObject, jwtPayload } from '../../oauth/json.ts';
 import { invalidResponse } from '../../oauth/errors.ts';
@@ -11,15 +12,12 @@ import type { BrowserGrant } from './grant.ts';
 
 async function describeToken(client: Client, tokens: Tokens): Promise<Record<string, unknown>> {
   const { settings, server } = client;
-  const invalid = invalidResponse(settings.name, 'the provider says that the token is not valid', {
-    advice: `Sign in again; if it repeats, check endpoints.validation or endpoints.introspection for "${settings.id}".`,
-  });
+  const invalid = invalidResponse(settings.name, 'the provider says that the token is not valid');
   if (server.endpoints.validation) {
     const trace = { providerId: settings.id, step: 'validation' };
     const response = await callWithToken(client, tokens, server.endpoints.validation, { trace });
     const { status, json } = response;
-    if (isServerFault(status)) throw unavailable(client, status);
-    if (isRedirect(status)) throw wrongEndpoint(client, 'validation', response, { proven: false });
+    if (isOutage(status)) throw failureIn({ client, step: 'validation' }, response) ?? invalid;
     const body = isObject(json) ? json : {};
     const fields = isObject(body.data) ? body.data : body;
     const denied = [fields.active, fields.is_valid, fields.valid].some((flag) => asFlag(flag) === false);
