@@ -3,6 +3,9 @@ import type { FoyerError } from '../../../shared/errors.ts';
 /** This many bytes may wait for a slow reader before the network is paused. */
 const readAhead = 256 * 1024;
 
+/** Each chunk takes about this much memory beyond its bytes, which is most of what a tiny event takes. */
+const overhead = 1024;
+
 export interface Source {
   pause(): void;
   resume(): void;
@@ -25,7 +28,7 @@ export class IncomingBody implements AsyncIterableIterator<Uint8Array> {
   push(chunk: Uint8Array): void {
     if (this.#outcome) return;
     this.#chunks.push(chunk);
-    this.#bytes += chunk.length;
+    this.#bytes += chunk.length + overhead;
     if (this.#bytes > readAhead && !this.#wake && !this.#paused) {
       this.#paused = true;
       this.#source.pause();
@@ -52,7 +55,7 @@ export class IncomingBody implements AsyncIterableIterator<Uint8Array> {
       await new Promise<void>((resolve) => (this.#wake = resolve));
     }
     const value = this.#chunks.shift()!;
-    this.#bytes -= value.length;
+    this.#bytes -= value.length + overhead;
     if (this.#paused && this.#bytes <= readAhead && !this.#outcome) {
       this.#paused = false;
       this.#source.resume();

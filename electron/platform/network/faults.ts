@@ -8,7 +8,7 @@ export function faultOf(error: Error): NetworkFault | undefined {
 }
 
 /** The first pattern that matches a fault explains it. */
-const explanations: [RegExp, (host: string) => string][] = [
+const explanations: [RegExp, (host: string) => string | undefined][] = [
   [
     /INTERNET_DISCONNECTED|NETWORK_CHANGED|NETWORK_IO_SUSPENDED/,
     (host) => `This computer lost its network on the way to ${host}. Connect it, then try again.`,
@@ -58,6 +58,13 @@ const explanations: [RegExp, (host: string) => string][] = [
   [
     /CONNECTION_REFUSED/,
     (host) => `${host} refused the connection. Check that the server is running and that the port is right.`,
+  ],
+  [
+    /ADDRESS_UNREACHABLE/,
+    (host) =>
+      process.platform === 'darwin'
+        ? `${host} could not be reached. If it is on your local network, allow this app under System Settings, Privacy & Security, Local Network.`
+        : undefined,
   ],
   [/^ERR_FAILED$/, (host) => `The call to ${host} was broken off on this computer. Try again.`],
   [/UNSAFE_PORT/, (host) => `The port of ${host} is reserved for another protocol. Move it to another port.`],

@@ -14,6 +14,8 @@ vi.mock('electron', () => ({
   session: {
     fromPartition: (name) => ({
       name,
+      setSpellCheckerEnabled: vi.fn(),
+      setSpellCheckerLanguages: vi.fn(),
       webRequest: { onHeadersReceived() {} },
       closeAllConnections: async () => {},
     }),
@@ -122,11 +124,31 @@ describe('silence', () => {
   });
 });
 
-test('no client certificate is chosen', () => {
-  network();
+test.each([
+  ['its own request', null, 'api.example:443', true],
+  ['its own request, named by a URL', null, 'https://api.example/', true],
+  ["the app's request to another port", null, 'api.example:8443', false],
+  ["a page's request", {}, 'api.example:443', false],
+])('a client certificate is declined for %s: %j, %s, %s', (_, contents, server, declined) => {
+  network()();
   const [event, choose] = [{ preventDefault: vi.fn() }, vi.fn()];
-  appListeners['select-client-certificate'](event, null, 'https://api.example', [{}], choose);
-  expect([event.preventDefault.mock.calls, choose.mock.calls]).toEqual([[[]], [[]]]);
+  appListeners['select-client-certificate'](event, contents, server, [{}], choose);
+  const calls = declined ? [[]] : [];
+  expect([event.preventDefault.mock.calls, choose.mock.calls]).toEqual([calls, calls]);
+});
+
+test('a session has a name that no app would choose, and fetches no dictionary', () => {
+  const { session } = network()().client.options;
+  expect(session.name).toMatch(/^foyer-network-[\da-f-]{36}$/);
+  expect(session.setSpellCheckerLanguages).toHaveBeenCalledWith([]);
+});
+
+test('on macOS, an address that cannot be reached names the permission for the local network', () => {
+  const on = (platform) => {
+    using _ = vi.spyOn(process, 'platform', 'get').mockReturnValue(platform);
+    return explainFault('ERR_ADDRESS_UNREACHABLE', 'nas.local').message.includes('Local Network');
+  };
+  expect([on('darwin'), on('linux')]).toEqual([true, false]);
 });
 
 test('a preconnect names no path, and is not made over plain http', () => {

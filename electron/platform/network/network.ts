@@ -59,7 +59,10 @@ export function createNetwork({ log, prompt }: { log: Log; prompt: Prompt }): Ne
   });
 
   // Left alone, Electron sends the first certificate that fits, which tells any server who the person is.
-  app.on('select-client-certificate', (event, _contents, _url, _certificates, choose) => {
+  app.on('select-client-certificate', (event, contents, server, _certificates, choose) => {
+    // The event is the whole app's, and names no request: only a server, and a page if it was one's.
+    const own = !contents && Object.values(pools).some((pool) => pool.isCalling(server));
+    if (!own || event.defaultPrevented) return;
     event.preventDefault();
     choose();
   });

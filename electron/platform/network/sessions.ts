@@ -1,5 +1,6 @@
 // Each of Chromium's sessions has connections of its own, so choosing a request's session is how Foyer decides
 // which requests may share a connection, and which may wait for one another.
+import { randomUUID } from 'node:crypto';
 import { session, type Session } from 'electron';
 import type { HttpRequest } from '../../ports.ts';
 import type { Transaction } from './transaction.ts';
@@ -12,10 +13,11 @@ const rememberedOrigins = 1000;
 
 const originOf = (url: string): string => url.slice(0, url.indexOf('/', 'https://'.length) + 1) || url;
 
-let created = 0;
-
 function newSession(forStreams: boolean): Session {
-  const made = session.fromPartition(`network-${created++}`, { cache: false });
+  const made = session.fromPartition(`foyer-network-${randomUUID()}`, { cache: false });
+  // Each session, even one with no window, would otherwise fetch a dictionary from Google.
+  made.setSpellCheckerEnabled(false);
+  made.setSpellCheckerLanguages([]);
   if (forStreams) forbidSniffing(made);
   return made;
 }
@@ -90,6 +92,14 @@ export class SessionPool {
     }
     this.#running.splice(index, 1);
     this.giveBack(through);
+  }
+
+  /** Tells whether a request to that host and port still waits for its response. */
+  isCalling(server: string): boolean {
+    const { host } = URL.parse(server.includes('://') ? server : `https://${server}`) ?? {};
+    return this.#running.some(
+      ({ transaction, origin }) => !transaction.responded && URL.parse(origin)?.host === host,
+    );
   }
 
   /** When the network process dies, Electron fails the requests that have no response yet, and forgets the rest. */
