@@ -4,7 +4,7 @@ import path from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import type { CallName, Input, Output } from '../shared/contract.ts';
 import { FoyerError, toFailure, valueOf, type Result } from '../shared/errors.ts';
-import { createBridgeFetch } from '../shared/fetch.ts';
+import { createBridgeFetch, type FetchOptions } from '../shared/fetch.ts';
 import { isCallback } from '../shared/redirect-uri.ts';
 import type { State } from '../shared/views.ts';
 import type { Caller, Core } from './core.ts';
@@ -40,7 +40,7 @@ export interface Foyer {
   getState(): Promise<State>;
   /** Calls the listener after each change, until the returned function is called. */
   onState(listener: (state: State) => void): () => void;
-  createFetch(accountId: string): typeof fetch;
+  createFetch(accountId: string, options?: FetchOptions): typeof fetch;
   /** Gives a token for what cannot use `createFetch`. Keep it from windows, logs and the disk. */
   getAccessToken(input: AccessTokenRequest): Promise<AccessToken>;
   /** Tells whether a deep link is Foyer's, so that the app's own handler can skip it. */
@@ -145,7 +145,7 @@ export function createFoyer(options: FoyerOptions): Foyer {
         void stop.then((unsubscribe) => unsubscribe?.());
       };
     },
-    createFetch: (accountId) =>
+    createFetch: (accountId, fetchOptions) =>
       createBridgeFetch(
         {
           request: (input) => call('request', input),
@@ -154,6 +154,7 @@ export function createFoyer(options: FoyerOptions): Foyer {
           getState,
         },
         accountId,
+        fetchOptions,
       ),
     getAccessToken: async (input) => (await wanted()).getAccessToken(input),
     ownsLink,

@@ -98,6 +98,9 @@ export const calls = {
       stream: v.optional(v.union([v.boolean(), v.literal('auto')])),
       /** Says that sending the request twice does no harm, so it may use a connection that is open. */
       repeatable: v.optional(v.boolean()),
+      redirect: v.optional(v.picklist(['follow', 'error', 'manual'])),
+      /** Lets the token take the place of a header that would hold it, which is otherwise refused. */
+      replaceToken: v.optional(v.boolean()),
     }),
   ).returns<Deferrable<ApiResponse>>(),
   /** Gives the picture at an address from `apiPicture`, or at an account's `profile.picture`. */

@@ -11,6 +11,10 @@ export interface BodyReader {
   onPiece?(piece: Piece): unknown;
 }
 
+/** Such a body is not expected to end. */
+export const isEventStream = (headers: Record<string, string>): boolean =>
+  /^text\/event-stream/i.test(headers['content-type'] ?? '');
+
 /** Copies the first `size` bytes of the chunks into one array. */
 export function joinBytes(chunks: Uint8Array[], size: number): Uint8Array<ArrayBuffer> {
   const whole = new Uint8Array(size);

@@ -1,6 +1,6 @@
 import { missingConsent } from './base-url.ts';
 import type { Foyer, Input } from './contract.ts';
-import { joinBytes } from './deferred-body.ts';
+import { isEventStream, joinBytes } from './deferred-body.ts';
 import type { ErrorCode, Failure } from './errors.ts';
 import type { ApiResponse, StepUp } from './views.ts';
 
@@ -10,6 +10,11 @@ export interface FetchBridge extends Pick<Foyer, 'request' | 'readStream' | 'can
   requestStepUp?(accountId: string, stepUp: StepUp, signal: AbortSignal): Promise<boolean>;
   /** Gives the address to call for the one that `fetch` was given. */
   addressOf?(accountId: string, given: string): string;
+}
+
+export interface FetchOptions {
+  /** With `false`, a POST or PATCH gets a connection of its own, and is never sent twice. */
+  repeatable?: boolean;
 }
 
 /** A call that got no response. It is a `TypeError`, as a network error of the standard `fetch` is. */
@@ -25,7 +30,7 @@ export class FetchError extends TypeError {
 /** The bridge refuses a larger body. Checking here as well keeps an endless one from filling the page. */
 const largestBody = 32 * 1024 * 1024;
 /** Reading this far ahead lets a small response finish and free its place, even if nobody reads it. */
-const readAhead = 256 * 1024;
+const readAhead = { bytes: 256 * 1024, reads: 16 };
 const statusesWithoutBody = new Set([204, 205, 304]);
 
 /** A page may hold two copies of this module, so a `callId` has a random part too. */
@@ -36,6 +41,37 @@ const abandoned = new FinalizationRegistry<() => void>((cancel) => cancel());
 
 /** It is made out here, because a closure beside the stream would keep that from being collected. */
 const cancelOf = (bridge: FetchBridge, callId: string) => (): void => void bridge.cancelRequest({ callId });
+
+/** The network sets these itself, with the same outcome. */
+const transportHeaders = ['accept-encoding', 'connection', 'content-length'];
+/** Nothing is cached here, but these modes also speak to the caches on the way (Fetch §4.6). */
+const cacheControl: Partial<Record<RequestCache, string>> = {
+  'no-cache': 'max-age=0',
+  'no-store': 'no-cache',
+  reload: 'no-cache',
+};
+
+function checkOptions({ integrity, keepalive, mode, referrer }: Request): void {
+  const [refusal] = [
+    integrity && 'integrity: a body is changed where it echoes a token',
+    keepalive && 'keepalive: a call ends with its page',
+    mode !== 'cors' && `mode "${mode}": the main process makes the call, from no origin`,
+    referrer && referrer !== 'about:client' && 'referrer: no Referer is sent',
+  ].filter(Boolean);
+  if (!refusal) return;
+  throw new FetchError({
+    code: 'invalid_input',
+    message: `createFetch cannot honour ${refusal}. Leave it out.`,
+  });
+}
+
+/** A page's `Request` drops headers such as `User-Agent`, so they are taken from the caller's own list. */
+function requestHeaders(request: Request, given: HeadersInit | undefined): Record<string, string> {
+  const control = cacheControl[request.cache];
+  const headers = Object.fromEntries([...new Headers(given), ...request.headers]);
+  for (const name of transportHeaders) delete headers[name];
+  return control ? { 'cache-control': control, ...headers } : headers;
+}
 
 async function bytesOf({ body, signal }: Request): Promise<Uint8Array<ArrayBuffer> | undefined> {
   if (!body) return undefined;
@@ -52,13 +88,13 @@ async function bytesOf({ body, signal }: Request): Promise<Uint8Array<ArrayBuffe
   return joinBytes(chunks, size);
 }
 
-/** `Headers` holds only Latin-1, so a wider value becomes its UTF-8 bytes, as it does in a browser. */
-function headersOf({ headers }: ApiResponse): [string, string][] {
+/** Electron reads a header as UTF-8, while `Headers` holds its bytes, each as one character. */
+function responseHeaders({ headers }: ApiResponse): [string, string][] {
   const asBytes = (value: string): string =>
     Array.from(new TextEncoder().encode(value), (byte) => String.fromCharCode(byte)).join('');
   return Object.entries(headers).map(([name, value]) => [
     name,
-    /[^\0-\xff]/.test(value) ? asBytes(value) : value,
+    /[^\0-\x7f]/.test(value) ? asBytes(value) : value,
   ]);
 }
 
@@ -68,36 +104,39 @@ interface Body {
   ended: AbortSignal;
 }
 
-function bodyOf(bridge: FetchBridge, callId: string, signal: AbortSignal): Body {
+function bodyOf(bridge: FetchBridge, callId: string, head: ApiResponse, signal: AbortSignal): Body {
   const cancel = cancelOf(bridge, callId);
   const ended = new AbortController();
+
+  async function pull(controller: ReadableByteStreamController): Promise<void> {
+    const result = await bridge.readStream({ callId });
+    if (ended.signal.aborted) return;
+    if (!result.ok) {
+      ended.abort(new FetchError(result.error));
+      return controller.error(ended.signal.reason);
+    }
+    const { bytes, done } = result.value;
+    if (bytes.length > 0) controller.enqueue(bytes as Uint8Array<ArrayBuffer>);
+    if (!done) return;
+    ended.abort(null);
+    controller.close();
+    controller.byobRequest?.respond(0);
+  }
+
   const source: UnderlyingByteSource = {
     type: 'bytes',
-    start(controller) {
+    pull,
+    async start(controller) {
       const abort = (): void => {
         ended.abort(signal.reason);
         cancel();
         controller.error(signal.reason);
       };
       signal.addEventListener('abort', abort, { signal: ended.signal });
-    },
-    async pull(controller) {
-      // A pull that enqueues nothing is not called again, so this one reads until it has bytes.
-      for (let delivered = false; !delivered;) {
-        const result = await bridge.readStream({ callId });
-        if (ended.signal.aborted) return;
-        if (!result.ok) {
-          ended.abort(new FetchError(result.error));
-          return controller.error(ended.signal.reason);
-        }
-        const { bytes, done } = result.value;
-        delivered = bytes.length > 0 || done;
-        if (bytes.length > 0) controller.enqueue(bytes as Uint8Array<ArrayBuffer>);
-        if (done) {
-          ended.abort(null);
-          controller.close();
-          controller.byobRequest?.respond(0);
-        }
+      // After these reads, main is asked only when the caller reads, and so can tell when nobody does.
+      for (let reads = isEventStream(head.headers) ? 0 : readAhead.reads; reads > 0; reads--) {
+        if (ended.signal.aborted || -(controller.desiredSize ?? 0) >= readAhead.bytes) return;
+        await pull(controller);
       }
     },
     cancel() {
@@ -105,17 +144,22 @@ function bodyOf(bridge: FetchBridge, callId: string, signal: AbortSignal): Body 
       cancel();
     },
   };
-  const stream = new ReadableStream(source, { highWaterMark: readAhead });
+  const stream = new ReadableStream(source);
   abandoned.register(stream, cancel);
   return { stream, ended: ended.signal };
 }
 
-function responseOf(head: ApiResponse, method: string | undefined, body: Body | undefined): Response {
+function responseOf(
+  head: ApiResponse,
+  method: string | undefined,
+  body: Body | undefined,
+  signal: AbortSignal,
+): Response {
   const hasBody = method !== 'HEAD' && !statusesWithoutBody.has(head.status);
   // Servers send statuses up to 999, which `fetch` reports but the constructor refuses.
   const response = new Response(hasBody ? (body?.stream ?? (head.body as Uint8Array<ArrayBuffer>)) : null, {
     status: Math.min(head.status, 599),
-    headers: headersOf(head),
+    headers: responseHeaders(head),
   });
   const describe = (target: Response): Response => {
     // Chromium's own readers replace the error of a body with "Failed to fetch", which has no code.
@@ -124,13 +168,16 @@ function responseOf(head: ApiResponse, method: string | undefined, body: Body | 
       if (!(name in Response.prototype)) continue;
       const read: () => Promise<unknown> = Response.prototype[name].bind(target);
       const value = (): Promise<unknown> =>
-        read().catch((error: unknown) => {
-          throw body?.ended.reason ?? error;
-        });
+        signal.aborted
+          ? Promise.reject(signal.reason as Error)
+          : read().catch((error: unknown) => {
+              throw body?.ended.reason ?? error;
+            });
       Object.defineProperty(target, name, { value, writable: true, configurable: true });
     }
     return Object.defineProperties(target, {
       url: { value: head.url },
+      redirected: { value: head.redirected },
       status: { value: head.status },
       clone: { value: () => describe(Response.prototype.clone.call(target)), writable: true },
     });
@@ -161,10 +208,11 @@ async function send(
   const cancel = cancelOf(bridge, callId);
   signal.addEventListener('abort', cancel);
   try {
-    const result = await bridge.request({ ...call, callId, stream: 'auto', repeatable: true });
+    const result = await bridge.request({ ...call, callId, stream: 'auto', replaceToken: true });
     const stepUp = result.ok ? result.value.stepUp : await consentFor(bridge, call, result.error);
     // The refusal is read ahead while the person decides, since it is the response if they decline.
-    const body = result.ok && result.value.deferred ? bodyOf(bridge, callId, signal) : undefined;
+    const body =
+      result.ok && result.value.deferred ? bodyOf(bridge, callId, result.value, signal) : undefined;
 
     if (stepUp && mayStepUp && (await bridge.requestStepUp?.(call.accountId, stepUp, signal))) {
       body?.stream.cancel().catch(() => undefined);
@@ -172,7 +220,7 @@ async function send(
     }
     signal.throwIfAborted();
     if (!result.ok) throw new FetchError(result.error);
-    return responseOf(result.value, call.method, body);
+    return responseOf(result.value, call.method, body, signal);
   } finally {
     signal.removeEventListener('abort', cancel);
   }
@@ -182,21 +230,27 @@ async function send(
  * Gives a standard `fetch` that calls an account's APIs through the main process, which adds the token.
  * A relative URL resolves against the account's first API.
  */
-export function createBridgeFetch(bridge: FetchBridge, accountId: string): typeof fetch {
+export function createBridgeFetch(
+  bridge: FetchBridge,
+  accountId: string,
+  { repeatable = true }: FetchOptions = {},
+): typeof fetch {
   return async (input, init) => {
     const given = input instanceof Request ? input.url : String(input);
     const url = bridge.addressOf?.(accountId, given) ?? given;
-    // The request only settles the method, headers, body and signal. The main process judges the address.
+    // The request settles all but the address. The main process judges that.
     const request = new Request(input instanceof Request ? input : 'https://unused.invalid/', init);
-    const { method, headers } = request;
+    checkOptions(request);
     // The request's own signal would stop following the caller's once the request is garbage.
     const signal = init?.signal ?? (input instanceof Request ? input : request).signal;
     const call = {
       accountId,
       url,
-      method,
-      headers: Object.fromEntries(headers),
-      body: await bytesOf(request),
+      method: request.method,
+      headers: requestHeaders(request, init?.headers),
+      body: typeof init?.body === 'string' ? init.body : await bytesOf(request),
+      redirect: request.redirect,
+      repeatable,
     };
     return send(bridge, call, signal, true);
   };

@@ -131,6 +131,7 @@ export interface StepUp {
 export interface ApiResponse {
   /** The address that answered. */
   url: string;
+  redirected: boolean;
   status: number;
   /** Names are lower case. */
   headers: Record<string, string>;

@@ -12,10 +12,14 @@ export const limits = {
   /** Electron sends a `Content-Length` only with a body that is in memory, so a larger file goes chunked. */
   sizedUpload: 64 * MiB,
 
-  // These three count the calls of one account to one server.
+  // These three count the calls of one account to one server. Streams and pictures are counted apart.
   running: 64,
   queued: 10_000,
   streams: 256,
+  /** Calls that wait fail once no place has come free for this many seconds. */
+  patience: { running: 60, streams: 10 },
+  /** A response loses its place to a waiting call after this many seconds: since its reader stopped, or of a busy page. */
+  unread: { stopped: 2, busy: 30 },
 
   /** This bounds the input of all running and queued calls. */
   heldRequests: 96 * MiB,
@@ -23,6 +27,8 @@ export const limits = {
   assuredRequests: MiB,
   /** The window gets a longer body in reads of this size. */
   read: 512 * KiB,
+  /** A read has at most this many of the network's chunks, since each takes memory beyond its bytes. */
+  chunks: 128,
   /** At most this much is sent to a window that has not been seen to take it. */
   unconfirmed: 8 * MiB,
 };

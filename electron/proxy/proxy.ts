@@ -19,7 +19,7 @@ import type { Hop } from './rules/redirects.ts';
 import { declaredSize, headOf } from './response/response.ts';
 import { writeBody } from './files/save.ts';
 import { Scheduler, type Owner } from './queue/scheduler.ts';
-import { unlessAborted } from './queue/semaphore.ts';
+import { unlessAborted } from './queue/places.ts';
 import { ChosenFile, inOneRequest, inRanges } from './files/upload.ts';
 
 type ProxyCall =
@@ -57,12 +57,12 @@ export interface ProxyDependencies {
 
 function outgoing(
   { list, access }: AccountRules,
-  input: Pick<Input<'request'>, 'url' | 'method' | 'headers'>,
+  input: Pick<Input<'request'>, 'url' | 'method' | 'headers' | 'replaceToken'>,
   defaultMethod: string,
 ): Outgoing {
   const method = checkMethod(input.method ?? defaultMethod);
   const hop: Hop = { inside: true, url: list.admit(input.url), method };
-  return { hop, headers: checkHeaders(input.headers, access.tokenHeader) };
+  return { hop, headers: checkHeaders(input.headers, access.tokenHeader, input.replaceToken) };
 }
 
 type CallInput = Parameters<typeof inputBytes>[0] & { accountId: string; callId?: string };
@@ -107,14 +107,14 @@ function openCaller(
 
   /** The result may come before the work has ended, as it must when the caller is still to read the body. */
   function run(
-    kind: 'call' | 'transfer' | 'stream',
+    kind: 'call' | 'picture' | 'transfer' | 'stream',
     input: CallInput,
     check: (rules: AccountRules) => Outgoing,
     work: (running: Running) => Promise<FileResponse>,
   ): Promise<Deferrable<FileResponse>> {
     const { promise: result, resolve: respond, reject } = Promise.withResolvers<Deferrable<FileResponse>>();
     const { accountId, callId } = input;
-    const transferOf = kind === 'call' ? undefined : accountId;
+    const transferOf = kind === 'transfer' || kind === 'stream' ? accountId : undefined;
     const ended = scheduler.run(
       { owner, callId, transferOf, movesFile: kind === 'transfer' },
       async (slot) => {
@@ -123,13 +123,13 @@ function openCaller(
         let rules = await rulesOf(accountId, signal);
         let request = check(rules);
         const enter = ({ origin }: URL, held = 0): Promise<boolean> =>
-          slot.enter(`${origin} ${accountId}`, held, kind === 'stream');
+          slot.enter(`${kind} ${origin} ${accountId}`, held);
         if (await enter(request.hop.url, bytes)) {
           // The account may have signed out, or signed in again with other APIs, while the call waited.
           rules = await rulesOf(accountId, signal);
           request = check(rules);
         }
-        const caller = kind === 'transfer' ? undefined : accountId;
+        const caller = kind === 'transfer' ? undefined : `${kind} ${accountId}`;
         const call = new ApiCall(send, rules, { signal, caller, longLived: kind === 'stream' }, enter);
         const deliver: Running['deliver'] = (final, options) =>
           delivery.deliver(final, slot, respond, options);
@@ -146,7 +146,7 @@ function openCaller(
 
   const caller: ApiCaller = {
     async request(input) {
-      const { callId, stream, inPieces, repeatable } = input;
+      const { callId, stream, inPieces, repeatable, redirect } = input;
       if ((stream || inPieces) && !callId) {
         throw invalidInput(
           `${stream ? 'Streams' : 'Pieces'} are told apart by their callId. Give the call one.`,
@@ -156,7 +156,7 @@ function openCaller(
       const check = (rules: AccountRules): Outgoing => outgoing(rules, input, 'GET');
       return run(stream ? 'stream' : 'call', input, check, async ({ call, request, deliver }) => {
         const payload = payloadOf(request.hop.method, input);
-        return deliver(await call.send({ ...request, payload, repeatable }), { stream, callId });
+        return deliver(await call.send({ ...request, payload, repeatable, redirect }), { stream, callId });
       });
     },
 
@@ -240,7 +240,7 @@ function openCaller(
             : { inside: true, url: rules.list.admit(address), method: 'GET' },
         headers: { accept: 'image/png,image/jpeg,image/webp,*/*;q=0.5' },
       });
-      return run('call', { accountId, url, callId }, check, async ({ call, request, deliver }) => {
+      return run('picture', { accountId, url, callId }, check, async ({ call, request, deliver }) => {
         const final = await call.send(request);
         const describe = (start: Uint8Array) => ({ headers: { 'content-type': pictureType(start) } });
         if (final.status === 200) return deliver(final, { limit: pictureLimit, describe });

@@ -10,6 +10,7 @@ declare global {
 
 export type { CallName, Foyer, Input, Output } from '../../shared/contract.ts';
 export type { ErrorCode, Failure, Result } from '../../shared/errors.ts';
+export type { FetchOptions } from '../../shared/fetch.ts';
 export { apiPicture } from '../../shared/pictures.ts';
 export { applyPatch, type StatePatch } from '../../shared/state-patch.ts';
 export type * from '../../shared/setup.ts';

@@ -1,5 +1,5 @@
 import { asFolder, isUnder } from '../../shared/base-url.ts';
-import { createBridgeFetch, FetchError, type FetchBridge } from '../../shared/fetch.ts';
+import { createBridgeFetch, FetchError, type FetchBridge, type FetchOptions } from '../../shared/fetch.ts';
 import { hasBridge, noBridge } from './page.ts';
 import { currentState } from './state.ts';
 import { requestStepUp } from './step-up.ts';
@@ -35,6 +35,6 @@ const bridge: FetchBridge = {
  * Gives a standard `fetch` that calls an account's APIs through the main process, which adds the token.
  * A relative URL resolves against the account's first API.
  */
-export function createFetch(accountId: string): typeof fetch {
-  return createBridgeFetch(bridge, accountId);
+export function createFetch(accountId: string, options?: FetchOptions): typeof fetch {
+  return createBridgeFetch(bridge, accountId, options);
 }

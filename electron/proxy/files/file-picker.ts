@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { FoyerError } from '../../../shared/errors.ts';
 import { writeAtomically } from '../../atomic-write.ts';
 import type { FileDialogs } from '../../ports.ts';
-import { cancelled, unlessAborted } from '../queue/semaphore.ts';
+import { cancelled, unlessAborted } from '../queue/places.ts';
 
 /** After this many closed dialogs within `pause` ms, none opens for as long, so that the menu can be reached. */
 const refusals = 3;

@@ -1,37 +1,35 @@
 import { invalidInput } from '../rules/headers.ts';
 import { limits, tooLarge } from '../limits.ts';
-import { cancelled, Semaphore } from './semaphore.ts';
+import { cancelled, Places, type Holder } from './places.ts';
 
 /** The calls of one kind, account and server form a lane. A call waits only for others of its lane. */
 class Lane {
-  readonly running = new Semaphore(limits.running);
+  readonly running = new Places(limits.running, limits.patience.running);
   /** A stream moves here when its head is handed over. */
-  readonly open = new Semaphore(limits.streams);
+  readonly open = new Places(limits.streams, limits.patience.streams);
   inputBytes = 0;
   /** The lane is forgotten when no call uses it, since redirects can name any number of servers. */
   users = 0;
 }
 
 /** A slot is one call's claim on a place and on memory. All of it is given back when the call ends. */
-export class Slot {
-  readonly signal: AbortSignal;
+export class Slot extends AbortController implements Holder {
+  abandonedAt = Infinity;
   readonly #lanes: Map<string, Lane>;
   readonly #releases: (() => void)[] = [];
   #lane: Lane | undefined;
-  #place: Semaphore | undefined;
 
-  constructor(lanes: Map<string, Lane>, signal: AbortSignal) {
+  constructor(lanes: Map<string, Lane>) {
+    super();
     this.#lanes = lanes;
-    this.signal = signal;
   }
 
   /** Gives up any place that the call has, waits for one in the named lane, and tells whether it had to. */
-  async enter(name: string, inputBytes: number, stream = false): Promise<boolean> {
-    if (stream) name += ' streams';
+  async enter(name: string, inputBytes: number): Promise<boolean> {
     const lanes = this.#lanes;
     const lane = lanes.get(name) ?? new Lane();
     if (lane === this.#lane) return false;
-    this.#hold(undefined);
+    this.#lane?.running.leave(this);
     this.#lane = lane;
     if (lane.users++ === 0) lanes.set(name, lane);
     this.#releases.push(() => --lane.users === 0 && lanes.delete(name));
@@ -46,26 +44,20 @@ export class Slot {
     lane.inputBytes += inputBytes;
     this.#releases.push(() => (lane.inputBytes -= inputBytes));
 
-    const queued = lane.running.take(this.signal);
+    const queued = lane.running.take(this);
     if (queued) await queued;
-    this.#hold(lane.running);
     return queued !== undefined;
   }
 
   /** Trades the place of a running call for that of an open stream. */
   async keepOpen(): Promise<void> {
-    const { open } = this.#lane!;
-    await open.take(this.signal);
-    this.#hold(open);
-  }
-
-  #hold(place: Semaphore | undefined): void {
-    this.#place?.give();
-    this.#place = place;
+    await this.#lane?.open.take(this);
+    this.#lane?.running.leave(this);
   }
 
   release(): void {
-    this.#hold(undefined);
+    this.#lane?.running.leave(this);
+    this.#lane?.open.leave(this);
     for (const release of this.#releases) release();
   }
 }
@@ -101,10 +93,9 @@ export class Scheduler {
     if (callId !== undefined && owner.named.has(callId)) {
       throw invalidInput('A call with that callId is still running. Give each call its own.');
     }
-    const controller = new AbortController();
+    const slot = new Slot(this.#lanes);
     const ended = Promise.withResolvers<void>();
-    const call: Call = { ...options, stop: () => (controller.abort(cancelled()), ended.promise) };
-    const slot = new Slot(this.#lanes, controller.signal);
+    const call: Call = { ...options, stop: () => (slot.abort(cancelled()), ended.promise) };
     this.#calls.add(call);
     if (callId !== undefined) owner.named.set(callId, call);
     try {

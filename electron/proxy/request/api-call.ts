@@ -6,7 +6,7 @@ import { redactor } from '../../redaction/redactor.ts';
 import type { AccountRules } from '../rules/account-rules.ts';
 import { notAllowed } from '../rules/allow-list.ts';
 import { oneScopeOf, readStepUp } from './step-up.ts';
-import { unlessAborted } from '../queue/semaphore.ts';
+import { unlessAborted } from '../queue/places.ts';
 import { redactHeaders, withoutBodyHeaders } from '../rules/headers.ts';
 import { limits } from '../limits.ts';
 import type { Payload } from './payload.ts';
@@ -18,8 +18,9 @@ export interface Outgoing {
   /** The headers have been checked, and their names are in lower case. */
   headers: Record<string, string>;
   payload?: Payload;
-  /** The window says that sending the request twice does no harm. */
+  /** The caller says whether sending a POST or PATCH twice does harm. */
   repeatable?: boolean;
+  redirect?: RequestRedirect;
 }
 
 /** The final response of a call. Its body is still to be read and redacted. */
@@ -32,6 +33,7 @@ export interface FinalResponse {
   /** The part of the body that was asked for. */
   cut: Cut | undefined;
   url: URL;
+  redirected: boolean;
   /** These stay redacted in the body, however many tokens follow them while it comes. */
   sentSecrets: readonly string[];
   shown: (error: unknown) => unknown;
@@ -42,7 +44,7 @@ export type CallContext = Pick<HttpRequest, 'caller' | 'longLived'> & { signal: 
 
 /** Only a header that the window set counts: a key that is the same for every call identifies none. */
 const isRepeatable = ({ hop: { method }, headers, repeatable }: Outgoing): boolean =>
-  (method !== 'POST' && method !== 'PATCH') || repeatable === true || Boolean(headers['idempotency-key']);
+  (method !== 'POST' && method !== 'PATCH') || (repeatable ?? Boolean(headers['idempotency-key']));
 
 /** One call of the window: its requests, with the token, through retries and redirects. */
 export class ApiCall {
@@ -99,8 +101,11 @@ export class ApiCall {
       nonceRetried = false;
 
       const { location } = response.headers;
-      if (location !== undefined && isRedirect(status)) {
+      if (location !== undefined && isRedirect(status) && first.redirect !== 'manual') {
         response.discard();
+        if (first.redirect === 'error') {
+          throw notAllowed(`The API answered ${status}, a redirect, and the call has redirect: "error".`);
+        }
         if (++redirects > limits.redirects) {
           const message =
             'The API redirected more than 10 times. Check the address, or tell whoever runs it.';
@@ -153,6 +158,7 @@ export class ApiCall {
         stepUp,
         cut,
         url: hop.url,
+        redirected: redirects > 0,
         sentSecrets: this.#sentSecrets,
         shown: this.shown,
       };

@@ -1,15 +1,15 @@
 // A body crosses the bridge in one way: it comes with its response if all of it is there, and is otherwise read
 // with `readStream`. What main sends to a busy page piles up in shared memory, so the reader sets the pace.
 import { randomUUID } from 'node:crypto';
-import type { Deferrable } from '../../../shared/deferred-body.ts';
+import { isEventStream, type Deferrable } from '../../../shared/deferred-body.ts';
 import type { FileResponse, StreamChunk } from '../../../shared/views.ts';
 import { limits } from '../limits.ts';
 import type { Slot } from '../queue/scheduler.ts';
-import { cancelled, unlessAborted } from '../queue/semaphore.ts';
+import { unlessAborted } from '../queue/places.ts';
 import type { FinalResponse } from '../request/api-call.ts';
 import { invalidInput } from '../rules/headers.ts';
 import { Outlet } from './outlet.ts';
-import { bridgeLimit, headOf, isEventStream, pump, type SizeLimit } from './response.ts';
+import { bridgeLimit, headOf, pump, type SizeLimit } from './response.ts';
 
 export interface DeliveryOptions {
   /** These are the options of `request`. With no `stream`, the caller wants the whole body, up to `limit`. */
@@ -28,13 +28,16 @@ const rememberedCancels = 1000;
 interface Deferred {
   outlet: Outlet;
   stream: DeliveryOptions['stream'];
+  slot: Slot;
   onEnd: () => void;
 }
+
+const inSeconds = (seconds: number): number => performance.now() + seconds * 1000;
 
 /** Hands one caller its responses, no faster than it takes them. */
 export class Delivery {
   readonly #deferred = new Map<string, Deferred>();
-  readonly #cancelled = new Set<string>();
+  readonly #cancelled = new Map<string, unknown>();
   /** These count the bytes sent unasked, and how many of them the caller is known to have taken. */
   #sent = 0;
   #confirmed = 0;
@@ -63,12 +66,15 @@ export class Delivery {
         return response;
       }
 
-      if (stream) await slot.keepOpen();
+      if (stream) await slot.keepOpen().catch((error: unknown) => Promise.reject(final.shown(error)));
       const sentBefore = this.#sent;
       const { promise: read, resolve: onEnd } = Promise.withResolvers<void>();
       slot.signal.throwIfAborted();
       this.#cancelled.delete(id);
-      this.#deferred.set(id, { outlet, stream, onEnd });
+      this.#deferred.set(id, { outlet, stream, slot, onEnd });
+      // Unless the page is busy, the preload and `createFetch` make a first read at once.
+      const readAtOnce = !stream || (stream === 'auto' && !isEventStream(final.headers));
+      slot.abandonedAt = inSeconds(readAtOnce ? limits.unread.busy : limits.unread.stopped);
       respond(stream === true ? response : { ...response, deferred: { callId: id } });
       await unlessAborted(read, slot.signal);
       // Messages arrive in order, so a caller that has read this body has taken all that was sent before it.
@@ -77,7 +83,7 @@ export class Delivery {
     } catch (error) {
       outlet.end(error);
       final.response.discard();
-      if (this.#deferred.has(id)) this.#cancelled.add(id);
+      if (this.#deferred.has(id)) this.#cancelled.set(id, error);
       if (this.#cancelled.size > rememberedCancels)
         this.#cancelled.delete(this.#cancelled.keys().next().value!);
       throw error;
@@ -89,11 +95,13 @@ export class Delivery {
   async read(callId: string): Promise<StreamChunk> {
     const body = this.#deferred.get(callId);
     if (!body) {
-      if (this.#cancelled.has(callId)) throw cancelled();
+      if (this.#cancelled.has(callId)) throw this.#cancelled.get(callId);
       throw invalidInput('No stream with that callId is open. Send a request with stream: true first.');
     }
-    const { outlet, stream, onEnd } = body;
+    const { outlet, stream, slot, onEnd } = body;
+    slot.abandonedAt = Infinity;
     await outlet.filled(stream ? 1 : limits.read);
+    slot.abandonedAt = inSeconds(stream ? limits.unread.stopped : limits.unread.busy);
     if (outlet.size === 0) onEnd();
     const { bytes, done } = outlet.take();
     // With `stream: true`, `done` comes in a read of its own.

@@ -17,8 +17,12 @@ export class Outlet {
     if (bytes.length === 0) return undefined;
     this.#chunks.push(bytes);
     this.size += bytes.length;
-    if (this.#reader && this.size >= this.#reader.least) this.#reader.wake();
-    return this.size < limits.read ? undefined : new Promise((resolve) => (this.#onRoom = resolve));
+    if (this.#reader && this.#has(this.#reader.least)) this.#reader.wake();
+    return this.#has(limits.read) ? new Promise((resolve) => (this.#onRoom = resolve)) : undefined;
+  }
+
+  #has(bytes: number): boolean {
+    return this.size >= bytes || this.#chunks.length >= limits.chunks;
   }
 
   end(failure?: unknown): void {
@@ -26,10 +30,10 @@ export class Outlet {
     this.#reader?.wake();
   }
 
-  /** Waits until that many bytes are queued, the body has ended, or the milliseconds have passed. */
+  /** Waits until that many bytes or a full read are queued, the body has ended, or the milliseconds have passed. */
   async filled(least: number, milliseconds?: number): Promise<void> {
     if (this.#reader) throw invalidInput('A read of that stream is waiting already. Let it finish first.');
-    if (this.size >= least || this.ended) return;
+    if (this.#has(least) || this.ended) return;
     let timer: NodeJS.Timeout | undefined;
     await new Promise<void>((wake) => {
       this.#reader = { least, wake };

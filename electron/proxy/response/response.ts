@@ -24,18 +24,16 @@ export function declaredSize(headers: Record<string, string>): number | undefine
 }
 
 /** Gives the response as the window gets it, so far with an empty body. */
-export function headOf({ url, status, headers, stepUp }: FinalResponse): ApiResponse {
+export function headOf({ url, redirected, status, headers, stepUp }: FinalResponse): ApiResponse {
   return {
     url: redactor.stars(url.href),
+    redirected,
     status,
     headers,
     body: new Uint8Array(),
     ...(stepUp && { stepUp }),
   };
 }
-
-export const isEventStream = (headers: Record<string, string>): boolean =>
-  /^text\/event-stream/i.test(headers['content-type'] ?? '');
 
 /** Moves a body into an outlet as fast as that takes it, and ends the outlet, with the failure if there is one. */
 export async function pump(

@@ -101,6 +101,16 @@ describe('a stream', () => {
     }
   });
 
+  test('of tiny events that is not read stops after few of them', async () => {
+    let served = 0;
+    async function* events() {
+      for (; served < 50_000; served++) yield Buffer.from('data: 1234567\n\n');
+    }
+    await remoteRig(() => ({ body: events() })).request('x', { stream: true, callId: 's' });
+    await settle();
+    expect(served).toBeLessThan(200);
+  });
+
   test.each([
     ['a cancel', (proxy) => proxy.cancelRequest({ callId: 's' })],
     ['a reload', (proxy) => proxy.cancelAll()],

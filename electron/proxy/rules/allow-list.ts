@@ -112,7 +112,7 @@ export class AllowList {
     const reason = verdict.kind === 'refused' ? verdict.reason : "is outside this account's APIs";
     throw notAllowed(
       allowed
-        ? `That address ${reason}. Use one under ${allowed}, or add to the provider's "apis" and sign in again.`
+        ? `That address ${reason}. Use one under ${allowed}. Only if that server should get the account's token, add it to the provider's "apis" and sign in again.`
         : 'This account has no APIs. Add "apis" to its provider and sign in again.',
     );
   }

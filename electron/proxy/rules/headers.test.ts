@@ -15,6 +15,11 @@ const outcome = (check) => {
 const check = (headers) => outcome(() => checkHeaders(headers, 'x-api-token'));
 
 describe("the window's headers", () => {
+  test('may hold a placeholder for the token, if the call says so', () => {
+    const given = { Authorization: 'a', X_Api_Token: 'b', accept: 'c' };
+    expect(checkHeaders(given, 'x-api-token', true)).toEqual({ accept: 'c' });
+  });
+
   const reserved = [
     'authorization dpop cookie host x-api-token connection keep-alive te trailer transfer-encoding upgrade',
     'proxy-authorization content-length accept-encoding x-forwarded-host x-original-url sec-fetch-mode',

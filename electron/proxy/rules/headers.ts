@@ -7,7 +7,7 @@ const methods = new Set(['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE']);
 
 const reserved = new Set(
   [
-    ['authorization', 'dpop', 'cookie', 'cookie2', 'set-cookie', 'host'],
+    ['dpop', 'cookie', 'cookie2', 'set-cookie', 'host'],
     // These are hop-by-hop (RFC 9110 §7.6.1), or frame the message.
     ['connection', 'keep-alive', 'te', 'trailer', 'transfer-encoding', 'upgrade', 'http2-settings'],
     ['content-length', 'expect', 'via'],
@@ -47,6 +47,7 @@ const asServersRead = (name: string): string => name.replace(/[^a-z\d]/g, '-');
 export function checkHeaders(
   given: Readonly<Record<string, string>> | undefined,
   tokenHeader: string | undefined,
+  replaceToken = false,
 ): Record<string, string> {
   const headers: Record<string, string> = {};
   let size = 0;
@@ -56,7 +57,9 @@ export function checkHeaders(
     }
     const name = written.toLowerCase();
     const read = asServersRead(name);
-    if (reserved.has(read) || reservedPrefix.test(read) || read === asServersRead(tokenHeader ?? '')) {
+    const holdsToken = read === 'authorization' || read === asServersRead(tokenHeader ?? '');
+    if (holdsToken && replaceToken) continue;
+    if (holdsToken || reserved.has(read) || reservedPrefix.test(read)) {
       throw notAllowed(`The header ${written} is the app's to set. Remove it.`);
     }
     const checked = checkHeaderValue(written, value);
