@@ -49,7 +49,7 @@ test('the package holds the bundled app and licence notices, and nothing else', 
     }
   }
   const notices = read('THIRD-PARTY-NOTICES.txt');
-  for (const name of ['react', 'oauth4webapi', 'electron-store']) expect(notices).toContain(`\n${name} `);
+  for (const name of ['react', 'oauth4webapi', 'jose']) expect(notices).toContain(`\n${name} `);
   expect(notices).not.toContain('oidc-provider');
 });
 

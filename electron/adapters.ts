@@ -15,7 +15,7 @@ import { raise } from './platform/dialogs/raise.ts';
 import { systemBrowser, type Handler, type SystemBrowser } from './platform/links/browser.ts';
 import type { TabAllowance } from './platform/links/tab-allowance.ts';
 import { delayQuit } from './platform/quit.ts';
-import { openKeyring } from './platform/storage/keyring.ts';
+import { openKeyring, passwordStoreFor } from './platform/storage/keyring.ts';
 import { vaultFile } from './platform/storage/vault-file.ts';
 import { openVault } from './platform/storage/vault.ts';
 import type { Log, Product, Send } from './ports.ts';
@@ -83,13 +83,16 @@ export function startCore({ product, dataDir, log, tabs, window, pageIsUp, host 
   });
   // A keyring that blocks waits until the page has its scripts and a state, so that it cannot delay the first paint.
   const onScreen = Promise.all([pageIsUp, catalog]).then(() => setImmediate());
-  const cipher = openKeyring(safeStorage, process.platform, onScreen);
+  const cipher = openKeyring(safeStorage, process.platform, onScreen, app.getPath('sessionData'));
+  const passwordStore = app.commandLine.hasSwitch('password-store')
+    ? undefined
+    : passwordStoreFor(process.platform, process.env);
 
   const core: Core = createCore({
     product,
     dataDir,
     catalog,
-    vault: openVault({ file: vaultFile(dataDir), cipher, clock, log, notices }),
+    vault: openVault({ file: vaultFile(dataDir), cipher, clock, log, notices, passwordStore }),
     cipher,
     notices,
     clock,

@@ -1,8 +1,21 @@
 import { randomUUID } from 'node:crypto';
 import type { Stats } from 'node:fs';
-import { access, constants, open, realpath, rename, rm, stat, type FileHandle } from 'node:fs/promises';
+import {
+  access,
+  constants,
+  open,
+  readdir,
+  realpath,
+  rename,
+  rm,
+  stat,
+  type FileHandle,
+} from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
+
+/** The names of this process's temporary files start alike. */
+const ownPrefix = `.${randomUUID().slice(0, 8)}`;
 
 export const notAFile = (): Error => Object.assign(new Error('Not an ordinary file'), { code: 'EISDIR' });
 
@@ -19,7 +32,7 @@ export function renameRetryDelay(
   return passing && attempt < 9 ? 10 * 2 ** attempt : undefined;
 }
 
-async function renameWithRetries(from: string, to: string, signal: AbortSignal | undefined): Promise<void> {
+export async function renameWithRetries(from: string, to: string, signal?: AbortSignal): Promise<void> {
   for (let attempt = 0; ; attempt++) {
     signal?.throwIfAborted();
     try {
@@ -32,8 +45,25 @@ async function renameWithRetries(from: string, to: string, signal: AbortSignal |
   }
 }
 
+/** Makes a rename last through a power cut. Windows and some network drives cannot, and need not. */
+export async function syncFolder(folder: string): Promise<void> {
+  const handle = await open(folder, 'r').catch(() => undefined);
+  await handle?.sync().catch(() => undefined);
+  await handle?.close();
+}
+
+/** Removes the temporary files that an earlier process left in a folder, with any named like `others`. */
+export async function removePartials(folder: string, others?: RegExp): Promise<void> {
+  for (const name of await readdir(folder).catch(() => [])) {
+    if ((/^\.[\da-f-]{36}\.part$/.test(name) && !name.startsWith(ownPrefix)) || others?.test(name))
+      await rm(join(folder, name), { force: true }).catch(() => {});
+  }
+}
+
 interface WriteOptions {
   mode?: number;
+  /** The file is on disk when the write resolves, even if it is new. */
+  durable?: boolean;
   signal?: AbortSignal;
   /** This is given the path of the finished temporary file. */
   beforeRename?: (partial: string) => Promise<void>;
@@ -46,22 +76,23 @@ interface WriteOptions {
 export async function writeAtomically<T>(
   path: string,
   write: (file: FileHandle, old: Stats | undefined) => Promise<T>,
-  { mode = 0o666, signal, beforeRename }: WriteOptions = {},
+  { mode = 0o666, durable, signal, beforeRename }: WriteOptions = {},
 ): Promise<T> {
   const target = await realpath(path).catch(() => path);
   const old = await stat(target).catch(() => undefined);
   if (old && !old.isFile()) throw notAFile();
   // A rename would replace even a file that the person has made read-only.
   if (old) await access(target, constants.W_OK);
-  const partial = join(dirname(target), `.${randomUUID()}.part`);
+  const partial = join(dirname(target), `${ownPrefix}${randomUUID().slice(8)}.part`);
   const file = await open(partial, 'wx', mode & (old?.mode ?? mode));
   try {
     const result = await write(file, old);
     // Without a flush, a power cut could cost both the old content and the new.
-    if (old) await file.sync();
+    if (old || durable) await file.sync();
     await file.close();
     await beforeRename?.(partial);
     await renameWithRetries(partial, target, signal);
+    if (durable) await syncFolder(dirname(target));
     return result;
   } catch (error) {
     await file.close().catch(() => {});

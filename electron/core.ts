@@ -1,5 +1,7 @@
 // The one wiring of accounts, sign-in, the proxy and set-up. It knows no window and no Electron, so the
 // tests run the same one as an app. All but the accounts load on first use.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import type { CallName, Output } from '../shared/contract.ts';
 import { valueOf, type Result } from '../shared/errors.ts';
 import type { Progress } from '../shared/views.ts';
@@ -130,6 +132,8 @@ export function createCore(given: CorePorts) {
     if (recordsOf(parts.vault, 'attempt').length > 0) await signIns();
     state.opened = parts;
     changed();
+    if (existsSync(join(dataDir, 'history')))
+      void history().then((stored) => stored.keepOnly(() => parts.vault.storedIds()));
   }
 
   async function rereadProviders(): Promise<void> {
@@ -180,6 +184,7 @@ export function createCore(given: CorePorts) {
         closing.size > 0 ||
         state.opened?.accounts.refreshing ||
         state.signIns?.pending?.step === 'finishing' ||
+        history.built?.saving ||
         state.opened?.vault.saving,
       ),
     /** Resolves when all that a provider has issued is on disk. */

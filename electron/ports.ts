@@ -129,12 +129,12 @@ export interface Vault {
   readonly records: ReadonlyMap<string, unknown>;
   set(id: string, record: unknown): void;
   delete(id: string): void;
-  /** Loads the code that writes the file, so that the first save is quick. It never fails. */
-  prepare(): Promise<void>;
   /** Saving never fails: after a fault the vault keeps the changes, gives a notice and tries again. */
   save(): Promise<void>;
-  /** Saves for a quit, and leaves every record in the one file that all releases can open. */
-  close(): Promise<void>;
+  /** Resolves when the key of what is saved would outlast a crash too. */
+  keyStored(): Promise<void>;
+  /** Lists the records, also those that could not be decrypted. It is undefined if the file is not open. */
+  storedIds(): string[] | undefined;
   /** Deletes the records that could not be decrypted. */
   discardUnreadable(): Promise<void>;
 }

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
-import { mkdir, readFile, rm } from 'node:fs/promises';
+import { mkdir, readdir, readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { FoyerError } from '../../shared/errors.ts';
 import type { HistoryEntry } from '../../shared/history.ts';
-import { writeAtomically } from '../atomic-write.ts';
+import { removePartials, writeAtomically } from '../atomic-write.ts';
 
 /** These are the files of a folder, each with the type of its entries. */
 export interface Entries {
@@ -18,6 +18,8 @@ export interface HistoryFiles {
   read<Name extends FileName>(accountId: string | undefined, name: Name): Promise<Entries[Name][]>;
   write(accountId: string | undefined, name: FileName, entries: unknown[]): Promise<void>;
   remove(accountId: string): Promise<void>;
+  /** Removes the folders of all other accounts, and what a crash left half written. It never fails. */
+  keepOnly(accountIds: string[]): Promise<void>;
 }
 
 export interface Cipher {
@@ -26,6 +28,10 @@ export interface Cipher {
 }
 
 const version = 1;
+
+/** What cannot be removed now is tried again at each start. */
+const removeFolder = (folder: string): Promise<void> =>
+  rm(folder, { recursive: true, force: true, maxRetries: 3 }).catch(() => undefined);
 
 /**
  * Stores each account's history and drafts in encrypted files of their own, apart from the vault, so that neither is
@@ -70,6 +76,14 @@ export function historyFiles(dataDir: string, cipher: Cipher | undefined): Histo
         throw failure(name, 'saved', error);
       }
     },
-    remove: (accountId) => rm(folderOf(accountId), { recursive: true, force: true, maxRetries: 3 }),
+    remove: (accountId) => removeFolder(folderOf(accountId)),
+    async keepOnly(accountIds) {
+      const kept = new Set([folderOf(), ...accountIds.map(folderOf)]);
+      for (const name of await readdir(root).catch(() => [])) {
+        const folder = join(root, name);
+        if (kept.has(folder)) await removePartials(folder);
+        else if (/^[\da-f]{32}$/.test(name)) await removeFolder(folder);
+      }
+    },
   };
 }

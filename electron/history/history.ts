@@ -36,6 +36,7 @@ export class History {
   readonly #newestDrafts = new Map<string, Input<'saveDraft'>>();
   /** Changes run one at a time, so that a write under way cannot bring a file back after a sign-out. */
   #queue: Promise<unknown> = Promise.resolve();
+  #queued = 0;
 
   constructor(deps: Dependencies) {
     this.#deps = deps;
@@ -43,7 +44,8 @@ export class History {
   }
 
   #inTurn<Value>(work: () => Promise<Value>): Promise<Value> {
-    const result = this.#queue.then(work);
+    this.#queued++;
+    const result = this.#queue.then(work).finally(() => this.#queued--);
     this.#queue = result.catch(() => undefined);
     return result;
   }
@@ -139,6 +141,18 @@ export class History {
       for (const name of ['requests', 'drafts']) this.#entries.delete(`${name} ${accountId}`);
       return this.#files.remove(accountId);
     });
+  }
+
+  /** Removes what a failed sign-out or a crash left behind. The list is read once earlier changes are done. */
+  keepOnly(accountIds: () => string[] | undefined): Promise<void> {
+    return this.#inTurn(async () => {
+      const kept = accountIds();
+      if (kept) await this.#files.keepOnly(kept);
+    });
+  }
+
+  get saving(): boolean {
+    return this.#queued > 0;
   }
 
   /** Resolves when every change so far is on disk. */

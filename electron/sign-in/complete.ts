@@ -82,6 +82,8 @@ export async function completeSignIn(
   // With no ID token, the profile alone says who this is.
   const described = personFrom(draft, claims ? undefined : await withRetries(client, fetchProfile));
   const identity = identityOf(client, described.id, claims);
+  // Nobody is told that they are signed in while a crash could still cost the key.
+  await vault.keyStored();
   commit();
   const earlier = findAccount(store, { ...draft, identity, person: described }, accountId);
   const id = earlier?.record.id ?? randomUUID();

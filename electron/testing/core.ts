@@ -6,7 +6,9 @@ import type { Input } from '../../shared/contract.ts';
 import { createCore } from '../core.ts';
 import { Notices } from '../notices.ts';
 import { listenOnLoopback } from '../platform/links/loopback.ts';
-import { openVault, type Cipher, type VaultContents } from '../platform/storage/vault.ts';
+import type { Cipher } from '../platform/storage/keyring.ts';
+import { vaultFile, type VaultContents } from '../platform/storage/vault-file.ts';
+import { openVault } from '../platform/storage/vault.ts';
 import type { Confirm, LogEvent, Prompt, Send } from '../ports.ts';
 import type { Catalog } from '../providers/catalog.ts';
 import type { ProviderSettings } from '../providers/settings.ts';
@@ -76,6 +78,8 @@ export interface CoreOptions {
   providers: ProviderSettings[];
   send?: Send;
   disk?: Disk;
+  /** With this, the vault and the history are real files in that folder. */
+  dataDir?: string;
   clock?: TestClock;
   /** Null for a system with no keyring. */
   cipher?: Cipher | null;
@@ -101,24 +105,26 @@ export async function startCore(options: CoreOptions) {
   const ifAlive = <T>(action: () => Promise<T>) => (alive ? action() : new Promise<T>(() => {}));
   const send: Send = (request) => ifAlive(() => (options.send ?? nodeSend)(request));
   const { path, read, readUpdates, isIntact, watch, moveAside } = disk;
-  const file = {
-    path,
-    read,
-    readUpdates,
-    isIntact,
-    watch,
-    moveAside,
-    writeUpdate: (id: string, text: string) => ifAlive(() => disk.writeUpdate(id, text)),
-    write: (contents: VaultContents) => ifAlive(() => disk.write(contents)),
-  };
+  const file = options.dataDir
+    ? vaultFile(options.dataDir)
+    : {
+        path,
+        read,
+        readUpdates,
+        isIntact,
+        watch,
+        moveAside,
+        writeUpdate: (id: string, text: string) => ifAlive(() => disk.writeUpdate(id, text)),
+        write: (contents: VaultContents) => ifAlive(() => disk.write(contents)),
+      };
   const listeners: { close(): void }[] = [];
 
   const vault = await openVault({ file, cipher: Promise.resolve(cipher ?? undefined), clock, log, notices });
   const core = createCore({
     product: { name: 'Foyer', scheme, providers: [], allowUserProviders: true, links: [] },
-    // Nothing is stored beside the vault, so this folder is never made.
-    dataDir: join(tmpdir(), 'foyer-core-unused'),
-    cipher: Promise.resolve(undefined),
+    // With no cipher nothing is stored beside the vault, so the default folder is never made.
+    dataDir: options.dataDir ?? join(tmpdir(), 'foyer-core-unused'),
+    cipher: Promise.resolve((options.dataDir && cipher) || undefined),
     catalog: Promise.resolve(
       options.catalog ?? {
         get: () => undefined,

@@ -5,6 +5,7 @@ import { markDownloaded } from './download-mark.ts';
 
 export function createFileDialogs(getWindow: () => BrowserWindow | undefined): FileDialogs {
   let folder: string | undefined;
+  let uploadFolder: string | undefined;
 
   return {
     async save(suggestedName) {
@@ -28,8 +29,11 @@ export function createFileDialogs(getWindow: () => BrowserWindow | undefined): F
       const { filePaths } = await dialog.showOpenDialog(window, {
         title,
         message: title,
+        // From Electron 43, a dialog with no path does not return to the last folder by itself.
+        defaultPath: uploadFolder ?? app.getPath('documents'),
         properties: ['openFile'],
       });
+      if (filePaths[0]) uploadFolder = dirname(filePaths[0]);
       return filePaths[0];
     },
 

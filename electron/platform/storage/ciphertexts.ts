@@ -1,6 +1,10 @@
-import type { VaultFile } from './vault-file.ts';
+import type { VaultContents, VaultFile } from './vault-file.ts';
 
-export const vaultVersion = 1;
+/**
+ * Version 2 has the form of version 1, so writing it again is the whole migration. Its number keeps older
+ * releases out: they would pass over the updates, and over fields that say which token goes to which API.
+ */
+export const vaultVersion = 2;
 
 /** Up to this many characters, writing the whole file costs no more than writing an update. */
 const smallVault = 128 * 1024;
@@ -29,34 +33,36 @@ function parseUpdate(text: string): Partial<Update> {
 export class Ciphertexts extends Map<string, string> {
   readonly #file: VaultFile;
   #inFile: Record<string, string>;
-  #hasUpdates: boolean;
+  /** The file has an older version, or updates of an earlier process, or a write to it has failed. */
+  needsWholeWrite: boolean;
 
-  constructor(file: VaultFile, records: Record<string, string> = {}, updates: string[] = []) {
+  constructor(file: VaultFile, contents?: VaultContents, updates: string[] = []) {
+    const { version = vaultVersion, records = {} } = contents ?? {};
     super(Object.entries(records));
     this.#file = file;
     this.#inFile = records;
-    this.#hasUpdates = updates.length > 0;
+    this.needsWholeWrite = version < vaultVersion || updates.length > 0;
     for (const { id = '', replaces, ciphertext } of updates.map(parseUpdate)) {
       if (this.has(id) && replaces === endOf(records[id]) && typeof ciphertext === 'string')
         this.set(id, ciphertext);
     }
   }
 
-  /** Writes the changed records, and all of them if the file was damaged. `whole` leaves no update behind. */
-  async write(changed: string[], whole: boolean): Promise<void> {
-    if (!(whole && this.#hasUpdates) && (await this.#file.isIntact())) {
-      const [id, ...others] = changed;
-      if (id === undefined) return;
-      const [replaces, ciphertext] = [endOf(this.#inFile[id]), this.get(id)];
-      if (!whole && others.length === 0 && replaces && ciphertext && this.#isLarge()) {
-        this.#hasUpdates = true;
-        return this.#file.writeUpdate(id, JSON.stringify({ id, replaces, ciphertext } satisfies Update));
-      }
+  /** Writes the changed records, and all of them if the file or an update was damaged. */
+  async write([id, ...others]: string[]): Promise<void> {
+    const intact = !this.needsWholeWrite && (await this.#file.isIntact());
+    if (intact && id === undefined) return;
+    // After a failure it is unknown which form of the file is on disk, so an update could be void.
+    this.needsWholeWrite = true;
+    const [replaces, ciphertext] = id === undefined ? [] : [endOf(this.#inFile[id]), this.get(id)];
+    if (intact && id && others.length === 0 && replaces && ciphertext && this.#isLarge()) {
+      await this.#file.writeUpdate(id, JSON.stringify({ id, replaces, ciphertext } satisfies Update));
+    } else {
+      const records = Object.fromEntries(this);
+      await this.#file.write({ version: vaultVersion, records });
+      this.#inFile = records;
     }
-    const records = Object.fromEntries(this);
-    await this.#file.write({ version: vaultVersion, records });
-    this.#inFile = records;
-    this.#hasUpdates = false;
+    this.needsWholeWrite = false;
   }
 
   #isLarge(): boolean {

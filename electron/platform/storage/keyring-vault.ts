@@ -13,36 +13,46 @@ export interface VaultDependencies {
   clock: Clock;
   log: Log;
   notices: Notices;
+  /** With this value of the `password-store` switch, Chromium might find a keyring that it has overlooked. */
+  passwordStore?: string;
 }
 
 const retryMilliseconds = 10_000;
 /** A program that is still changing the file gets this long to finish. */
 const repairMilliseconds = 250;
 
-/** Keeps the records in memory, and on disk under the keyring's key. Memory is the master copy. */
+/** Keeps the records in memory, and with a disk also there, under the keyring's key. Memory is the master copy. */
 export class KeyringVault implements Vault {
-  storage: Vault['storage'] = 'keyring';
   readonly records = new Map<string, unknown>();
   readonly #deps: VaultDependencies;
-  readonly #cipher: Cipher;
-  readonly #ciphertexts: Ciphertexts;
   readonly #unsaved = new Set<string>();
+  #disk: { cipher: Cipher; ciphertexts: Ciphertexts } | undefined;
   #writes = Promise.resolve();
   #queued = 0;
-  #failed = false;
   #stopTimer?: () => void;
 
-  constructor(deps: VaultDependencies, cipher: Cipher, ciphertexts: Ciphertexts) {
+  constructor(deps: VaultDependencies) {
     this.#deps = deps;
-    this.#cipher = cipher;
-    this.#ciphertexts = ciphertexts;
+    redactor.follow(this.records);
+  }
+
+  get storage(): Vault['storage'] {
+    return this.#disk ? 'keyring' : 'memory';
+  }
+
+  get saving(): boolean {
+    return (
+      this.#queued > 0 ||
+      (this.#disk !== undefined && (this.#unsaved.size > 0 || this.#stopTimer !== undefined))
+    );
   }
 
   /** Decrypts the records, and tells whether all of them could be read. */
-  async decryptAll(): Promise<boolean> {
+  async load(cipher: Cipher, ciphertexts: Ciphertexts): Promise<boolean> {
+    this.#disk = { cipher, ciphertexts };
     const opened = await Promise.allSettled(
-      [...this.#ciphertexts].map(async ([id, ciphertext]) => {
-        const { text, stale } = await this.#cipher.decrypt(Buffer.from(ciphertext, 'base64'));
+      [...ciphertexts].map(async ([id, ciphertext]) => {
+        const { text, stale } = await cipher.decrypt(Buffer.from(ciphertext, 'base64'));
         // A wrong key can also give noise in place of an error.
         const record: unknown = JSON.parse(text);
         if (typeof record !== 'object' || record === null) throw new TypeError('not a record');
@@ -51,11 +61,10 @@ export class KeyringVault implements Vault {
     );
     for (const each of opened) {
       if (each.status === 'rejected') continue;
-      this.records.set(each.value.id, each.value.record);
-      if (each.value.stale) this.#unsaved.add(each.value.id);
+      this.set(each.value.id, each.value.record);
+      if (!each.value.stale) this.#unsaved.delete(each.value.id);
     }
-    redactor.follow(this.records);
-    return this.records.size === this.#ciphertexts.size;
+    return this.records.size === ciphertexts.size;
   }
 
   set(id: string, record: unknown): void {
@@ -68,27 +77,23 @@ export class KeyringVault implements Vault {
     if (this.records.delete(id)) this.#unsaved.add(id);
   }
 
+  storedIds(): string[] | undefined {
+    return this.#disk && [...this.records.keys(), ...this.#disk.ciphertexts.keys()];
+  }
+
   async discardUnreadable(): Promise<void> {
-    for (const id of this.#ciphertexts.keys()) if (!this.records.has(id)) this.#unsaved.add(id);
+    for (const id of this.storedIds() ?? []) if (!this.records.has(id)) this.#unsaved.add(id);
     await this.save();
     this.#deps.notices.dismiss('vault_unreadable');
   }
 
-  async prepare(): Promise<void> {
-    await this.#deps.file.prepare?.().catch(() => undefined);
-  }
-
-  get saving(): boolean {
-    return this.#queued > 0 || this.#stopTimer !== undefined;
+  async keyStored(): Promise<void> {
+    await this.#disk?.cipher.keyStored?.();
   }
 
   save(): Promise<void> {
     this.#queued++;
-    return (this.#writes = this.#writes.then(() => this.#write(false)).finally(() => this.#queued--));
-  }
-
-  close(): Promise<void> {
-    return (this.#writes = this.#writes.then(() => this.#write(true)));
+    return (this.#writes = this.#writes.then(() => this.#write()).finally(() => this.#queued--));
   }
 
   saveSoon(milliseconds = repairMilliseconds): void {
@@ -96,38 +101,34 @@ export class KeyringVault implements Vault {
     this.#stopTimer = this.#deps.clock.after(milliseconds, () => void this.save());
   }
 
-  async #write(whole: boolean): Promise<void> {
+  stayInMemory(hasRecords: boolean): void {
+    const { log, notices, passwordStore } = this.#deps;
+    this.#disk = undefined;
+    log({ event: 'vault', outcome: 'memory' });
+    notices.show('no_keyring', noKeyringMessage(process.platform, hasRecords, passwordStore));
+  }
+
+  async #write(): Promise<void> {
+    if (!this.#disk) return this.#unsaved.clear();
     const { file, log, notices } = this.#deps;
-    if (this.#unsaved.size > 0 && !(await this.#unlock())) return;
+    const { cipher, ciphertexts } = this.#disk;
+    if (this.#unsaved.size > 0 && (await cipher.unlock?.()) === false) return this.stayInMemory(false);
     const changes = new Map([...this.#unsaved].map((id) => [id, this.records.get(id)]));
     this.#unsaved.clear();
     this.#stopTimer?.();
     this.#stopTimer = undefined;
     try {
       for (const [id, record] of changes) {
-        if (record === undefined) this.#ciphertexts.delete(id);
-        else
-          this.#ciphertexts.set(id, (await this.#cipher.encrypt(JSON.stringify(record))).toString('base64'));
+        if (record === undefined) ciphertexts.delete(id);
+        else ciphertexts.set(id, (await cipher.encrypt(JSON.stringify(record))).toString('base64'));
       }
-      // After a failure it is unknown which form of the file is on disk, so an update could be void.
-      await this.#ciphertexts.write([...changes.keys()], whole || this.#failed);
-      this.#failed = false;
+      await ciphertexts.write([...changes.keys()]);
       notices.dismiss('vault_write_failed');
     } catch (error) {
       for (const id of changes.keys()) this.#unsaved.add(id);
-      this.#failed = true;
       this.saveSoon(retryMilliseconds);
       log({ event: 'vault', outcome: 'write-failed' });
       notices.show('vault_write_failed', writeFailedMessage(error, file.path));
     }
-  }
-
-  async #unlock(): Promise<boolean> {
-    if (this.storage === 'keyring' && (await this.#cipher.unlock?.()) === false) {
-      this.storage = 'memory';
-      this.#deps.log({ event: 'vault', outcome: 'memory' });
-      this.#deps.notices.show('no_keyring', noKeyringMessage(process.platform, false));
-    }
-    return this.storage === 'keyring';
   }
 }

@@ -1,5 +1,9 @@
 // These tests imitate safeStorage, since one Electron has only one of its forms and one system.
+import { writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { expect, test } from 'vitest';
+import { scratchFile } from '../../testing/scratch.ts';
 import { openKeyring, passwordStoreFor } from './keyring.ts';
 
 const blocking = (prefix: string) => ({
@@ -24,7 +28,7 @@ test.each([
   ['darwin', 'v10', true],
 ] as const)('on %s, ciphertext marked %s counts as protected: %s', async (platform, prefix, expected) => {
   for (const keyring of [blocking(prefix), asynchronous(prefix)]) {
-    expect((await openKeyring(keyring, platform, Promise.resolve())) !== undefined).toBe(expected);
+    expect((await openKeyring(keyring, platform, Promise.resolve(), '')) !== undefined).toBe(expected);
   }
 });
 
@@ -33,6 +37,7 @@ test('prefers the asynchronous calls, which need not wait for the window', async
     { ...blocking('old'), ...asynchronous('v11') },
     'linux',
     new Promise(() => {}),
+    '',
   );
   const bytes = await cipher!.encrypt('text');
   expect([bytes.toString(), await cipher!.decrypt(bytes)]).toEqual([
@@ -48,6 +53,7 @@ test('makes no blocking call before the window is on screen', async () => {
     { ...blocking('v11'), isEncryptionAvailable: () => order.push('keyring') > 0 },
     'linux',
     onScreen,
+    '',
   );
   expect(order).toEqual(['window', 'keyring']);
 });
@@ -60,4 +66,18 @@ test.each([
   ['darwin', {}, undefined],
 ] as const)('on %s with %j the password store is %s', (platform, env, expected) => {
   expect(passwordStoreFor(platform, env)).toBe(expected);
+});
+
+test('on Windows, a new key counts as stored once Chromium has written it to Local State', async () => {
+  const folder = dirname(scratchFile());
+  const write = (text: string) => writeFileSync(join(folder, 'Local State'), text);
+  const open = async () => (await openKeyring(blocking('v10'), 'win32', Promise.resolve(), folder))!;
+  write('{"os_crypt":{}}');
+  const order: string[] = [];
+  const stored = (await open()).keyStored!().then(() => order.push('stored'));
+  await setTimeout(50);
+  order.push('written');
+  write('{"os_crypt":{"encrypted_key":"RFBBUEk="}}');
+  await stored;
+  expect(order).toEqual(['written', 'stored']);
 });

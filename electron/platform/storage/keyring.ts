@@ -1,8 +1,13 @@
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import type { SafeStorage } from 'electron';
 
 export interface Cipher {
   /** Opens a keyring that is left alone until it is needed, and tells whether it can be used. */
   unlock?(): Promise<boolean>;
+  /** Resolves when a new key would outlast a crash. */
+  keyStored?(): Promise<void>;
   encrypt(text: string): Promise<Buffer>;
   /** `stale` asks for the text to be encrypted again, under a newer key. */
   decrypt(bytes: Buffer): Promise<{ text: string; stale: boolean }>;
@@ -59,6 +64,14 @@ async function probedCipher(
   }
 }
 
+/** On Windows, Chromium writes a new key to `Local State` some ten seconds later, and no call hastens that. */
+async function keyInLocalState(file: string): Promise<void> {
+  for (let tries = 0; tries < 60; tries++) {
+    if ((await readFile(file, 'utf8').catch(() => '')).includes('"encrypted_key"')) return;
+    await setTimeout(250);
+  }
+}
+
 /**
  * Returns a cipher only if a real keyring holds its key. Call it after `ready`. macOS may ask the person before
  * it opens the Keychain, so there the keyring is left alone until something is to be read or saved.
@@ -67,8 +80,15 @@ export async function openKeyring(
   keyring: Keyring,
   platform: NodeJS.Platform,
   onScreen: Promise<unknown>,
+  sessionData: string,
 ): Promise<Cipher | undefined> {
-  if (platform !== 'darwin') return probedCipher(keyring, platform, onScreen);
+  if (platform !== 'darwin') {
+    const cipher = await probedCipher(keyring, platform, onScreen);
+    let stored: Promise<void> | undefined;
+    if (cipher && platform === 'win32')
+      cipher.keyStored = () => (stored ??= keyInLocalState(join(sessionData, 'Local State')));
+    return cipher;
+  }
   let opened: Promise<Cipher | undefined> | undefined;
   const open = () => (opened ??= probedCipher(keyring, platform, onScreen));
   const required = async () => (await open()) ?? Promise.reject(new Error('The Keychain is not available.'));

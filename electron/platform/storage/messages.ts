@@ -2,13 +2,20 @@ export const untilQuit = 'Accounts that you add now last until you quit.';
 
 export const errorCode = (error: unknown): string => (error as NodeJS.ErrnoException).code ?? 'unknown fault';
 
-export function noKeyringMessage(platform: NodeJS.Platform, hasRecords: boolean): string {
+export function noKeyringMessage(
+  platform: NodeJS.Platform,
+  hasRecords: boolean,
+  passwordStore?: string,
+): string {
   const advice =
     platform === 'linux'
       ? 'Start or unlock a keyring, such as GNOME Keyring or KWallet, and restart the app.'
       : 'Restart the app, and allow it to use your keychain if the system asks.';
+  const unnoticed = passwordStore
+    ? ` If one is running already, start the app with --password-store=${passwordStore}.`
+    : '';
   const kept = hasRecords ? ' Your saved accounts are untouched, and return with the keyring.' : '';
-  return `No system keyring is available, so nothing is saved. ${untilQuit} ${advice}${kept}`;
+  return `No system keyring is available, so nothing is saved. ${untilQuit} ${advice}${unnoticed}${kept}`;
 }
 
 /** On Windows, Chromium replaces a key that DPAPI cannot open, so waiting does not bring the records back. */

@@ -1,24 +1,21 @@
-import { cpSync, existsSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { Notices } from '../../notices.ts';
 import { keyringCipher } from '../../testing/cipher.ts';
 import { TestClock } from '../../testing/core.ts';
 import { scratchFile } from '../../testing/scratch.ts';
 import { vaultFile } from './vault-file.ts';
 import { openVault } from './vault.ts';
-
-// electron-store needs Electron, and adds only a default folder to the store that it extends.
-vi.mock('electron-store', async () => {
-  const { default: Conf } = await import('conf');
-  return {
-    default: class extends Conf {
-      constructor({ name, ...options }) {
-        super({ ...options, configName: name });
-      }
-    },
-  };
-});
 
 const scratchFolder = () => dirname(scratchFile());
 
@@ -31,7 +28,16 @@ async function open(folder: string) {
   return { vault, clock, put };
 }
 
-const stored = async (folder: string, id: string) => (await open(folder)).vault.records.get(id);
+/** Reads what a start after a crash would find, and leaves the folder as it is. */
+async function afterCrash(folder: string) {
+  const copy = scratchFolder();
+  cpSync(folder, copy, { recursive: true });
+  const { vault } = await open(copy);
+  await vault.save();
+  return vault.records;
+}
+
+const stored = async (folder: string, id: string) => (await afterCrash(folder)).get(id);
 
 async function vaultOf(size: number) {
   const folder = scratchFolder();
@@ -55,10 +61,10 @@ test.each([
   const { folder, file, vault, clock, put } = await vaultOf(size);
   mishaps[mishap](file);
   await put('a', 'second');
-  expect([...(await open(folder)).vault.records.keys()]).toEqual(['a', 'b']);
+  expect([...(await afterCrash(folder)).keys()]).toEqual(['a', 'b']);
 
   mishaps[mishap](file);
-  await vault.close();
+  await vault.save();
   expect(await stored(folder, 'a')).toEqual({ token: 'second' });
 
   const whole = readFileSync(file, 'utf8');
@@ -72,8 +78,8 @@ test('a small vault is always whole in its one file', async () => {
   expect(existsSync(updates)).toBe(false);
 });
 
-test('a large vault writes one changed record alone, and is whole again after a quit', async () => {
-  const { folder, file, updates, vault, put } = await vaultOf(200_000);
+test('a large vault writes one changed record alone, and is whole again after a start', async () => {
+  const { folder, file, updates, put } = await vaultOf(200_000);
   const before = readFileSync(file, 'utf8');
   await put('a', 'second');
   await put('a', 'third');
@@ -81,7 +87,7 @@ test('a large vault writes one changed record alone, and is whole again after a 
   expect(readFileSync(join(updates, 'a.json'), 'utf8')).not.toContain('third');
   if (process.platform !== 'win32') expect(statSync(join(updates, 'a.json')).mode & 0o777).toBe(0o600);
   expect(await stored(folder, 'a')).toEqual({ token: 'third' });
-  await vault.close();
+  await (await open(folder)).vault.save();
   expect([existsSync(updates), await stored(folder, 'a')]).toEqual([false, { token: 'third' }]);
 });
 
@@ -95,5 +101,44 @@ test('an update that a crash left behind undoes neither a later change nor a del
   await put('a', 'third');
   cpSync(left, updates, { recursive: true });
   writeFileSync(join(updates, 'c.json'), '{');
-  expect([...(await open(folder)).vault.records]).toEqual([['a', { token: 'third' }]]);
+  expect([...(await afterCrash(folder))]).toEqual([['a', { token: 'third' }]]);
+});
+
+test.each([
+  ['the folder of updates is removed', (updates) => rmSync(updates, { recursive: true })],
+  ['an update is removed', (updates) => rmSync(join(updates, 'b.json'))],
+  ['an update is damaged', (updates) => writeFileSync(join(updates, 'b.json'), '{')],
+])('the changes are written again when %s under the app', async (_, mishap) => {
+  const { folder, updates, vault, clock, put } = await vaultOf(200_000);
+  const large = 'y'.repeat(200_000);
+  await put('a', 'second');
+  await put('b', large);
+  mishap(updates);
+  await expect.poll(() => vault.saving).toBe(true);
+  await expect.poll(() => (clock.advance(250), vault.saving)).toBe(false);
+  expect([...(await afterCrash(folder)).values()]).toEqual([{ token: 'second' }, { token: large }]);
+});
+
+test('the data folder is made at the first save, and watched from then on', async () => {
+  const folder = join(scratchFolder(), 'app', 'foyer');
+  const { vault, clock, put } = await open(folder);
+  await vault.save();
+  expect(existsSync(dirname(folder))).toBe(false);
+  await put('a', 'first');
+  for (let round = 0; round < 2; round++) {
+    rmSync(folder, { recursive: true });
+    await expect.poll(() => vault.saving).toBe(true);
+    await expect.poll(() => (clock.advance(250), vault.saving)).toBe(false);
+    expect(await stored(folder, 'a')).toEqual({ token: 'first' });
+  }
+});
+
+test('a start removes the temporary files that a crash left, and no other file', async () => {
+  const { folder, updates } = await vaultOf(10);
+  const partial = `.${crypto.randomUUID()}.part`;
+  mkdirSync(updates);
+  for (const name of [partial, `vault.updates/${partial}`, 'vault.json.tmp-7836344794a1b2c3', '.notes.part'])
+    writeFileSync(join(folder, name), 'left');
+  await open(folder);
+  await expect.poll(() => readdirSync(folder).toSorted()).toEqual(['.notes.part', 'vault.json']);
 });

@@ -1,7 +1,7 @@
-import { watch } from 'node:fs';
-import { mkdir, open, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
+import { realpathSync, watch, type FSWatcher, type Stats } from 'node:fs';
+import { mkdir, readdir, readFile, rm, stat } from 'node:fs/promises';
 import path from 'node:path';
-import { writeAtomically } from '../../atomic-write.ts';
+import { removePartials, renameWithRetries, syncFolder, writeAtomically } from '../../atomic-write.ts';
 
 /** Each record is encrypted alone, so one that cannot be read now survives the writing of the others. */
 export interface VaultContents {
@@ -14,114 +14,111 @@ export interface VaultFile {
   readonly path: string;
   /** Returns the file's text, or undefined if there is no file. */
   read(): Promise<string | undefined>;
-  prepare?(): Promise<unknown>;
   /** Replaces the file atomically, and then removes the updates. */
   write(contents: VaultContents): Promise<void>;
   /** An update is a small file beside the vault that holds a newer form of one record. */
   readUpdates(): Promise<string[]>;
   writeUpdate(id: string, text: string): Promise<void>;
-  /** Tells whether the file is still as this process last read or wrote it. */
+  /** Tells whether the file and its updates are still as this process left them. */
   isIntact(): Promise<boolean>;
-  /** Calls back when another program may have changed or removed the file. */
+  /** Calls back when another program may have changed or removed one of them. */
   watch(onChange: () => void): void;
   /** Renames a damaged file, and returns its new path. */
   moveAside(): Promise<string>;
 }
 
-type Writer = (contents: VaultContents) => void;
+/** A stamp changes whenever its file does, and outlasts a rename. */
+const stampFrom = ({ ino, size, mtimeMs }: Stats): string => `${ino} ${size} ${mtimeMs}`;
+const stampOf = (file: string): Promise<string> => stat(file).then(stampFrom, () => 'missing');
 
-async function createWriter(dataDir: string): Promise<Writer> {
-  const { default: Store } = await import('electron-store');
-  const store = new Store<VaultContents>({
-    cwd: dataDir,
-    name: 'vault',
-    configFileMode: 0o600,
-    accessPropertiesByDotNotation: false,
-    // The store only writes. If it parsed the old file first, a damaged one would stop every write.
-    deserialize: () => ({}) as VaultContents,
-  });
-  return (contents) => {
-    // With SNAP set, as it is in the terminal of any snap, electron-store would write in place.
-    const { SNAP } = process.env;
-    delete process.env.SNAP;
-    try {
-      store.store = contents;
-    } finally {
-      if (SNAP !== undefined) process.env.SNAP = SNAP;
-    }
-  };
-}
-
-/** Makes a rename last through a power cut. Windows and some network drives cannot, and need not. */
-async function syncFolder(folder: string): Promise<void> {
-  const handle = await open(folder, 'r').catch(() => undefined);
-  await handle?.sync().catch(() => undefined);
-  await handle?.close();
-}
-
-/** Returns a text that changes whenever the file does. */
-const stampOf = (file: string): Promise<string> =>
-  stat(file).then(
-    ({ ino, size, mtimeMs }) => `${ino} ${size} ${mtimeMs}`,
-    () => 'missing',
-  );
-
-/**
- * electron-store writes the file. It is read directly, because the store cannot tell a damaged file from a
- * newer one, and because loading it would slow every start.
- */
+/** The data folder is made at the first write. */
 export function vaultFile(dataDir: string): VaultFile {
   const file = path.join(dataDir, 'vault.json');
   const updates = path.join(dataDir, 'vault.updates');
-  let writer: Writer | undefined;
-  let stamp: string | undefined;
-  const prepare = async (): Promise<Writer> => (writer ??= await createWriter(dataDir));
+  const stamps = new Map([[file, 'missing']]);
+  const watchers = new Map<string, FSWatcher>();
+  let onChange: (() => void) | undefined;
+  let suspicious = false;
+
+  async function unchanged(files: string[]): Promise<boolean> {
+    const found = await Promise.all(files.map(stampOf));
+    return files.every((each, at) => !stamps.has(each) || stamps.get(each) === found[at]);
+  }
+
+  async function examine(changed: string): Promise<void> {
+    const files = changed === updates ? [...stamps.keys()] : [changed];
+    if (await unchanged(files.filter((each) => stamps.has(each)))) return;
+    suspicious = true;
+    onChange?.();
+  }
+
+  function watchFolder(folder: string): void {
+    watchers.get(folder)?.close();
+    try {
+      // On Windows, watching a folder by its 8.3 short path can abort the process.
+      const watcher = watch(realpathSync.native(folder), { persistent: false });
+      watcher.on('change', (_event, name) => void examine(path.join(folder, String(name))));
+      watchers.set(
+        folder,
+        watcher.on('error', () => watcher.close()),
+      );
+    } catch {
+      // Where the folder cannot be watched, the next save finds the damage.
+    }
+  }
+
+  async function put(target: string, text: string): Promise<void> {
+    const folder = path.dirname(target);
+    const made = await mkdir(folder, { recursive: true, mode: 0o700 });
+    if (made) await syncFolder(path.dirname(folder));
+    if (made || !watchers.has(folder)) watchFolder(folder);
+    await writeAtomically(target, (handle) => handle.writeFile(text), {
+      mode: 0o600,
+      durable: true,
+      beforeRename: async (partial) => void stamps.set(target, await stampOf(partial)),
+    });
+  }
+
   return {
     path: file,
-    prepare,
     async read() {
-      stamp = await stampOf(file);
+      // electron-store, which wrote version 1, gave its temporary files names of its own.
+      void removePartials(dataDir, /^vault\.json\.tmp-/);
+      stamps.set(file, await stampOf(file));
       return readFile(file, 'utf8').catch((error: NodeJS.ErrnoException) => {
         if (error.code === 'ENOENT') return undefined;
         throw error;
       });
     },
     async write(contents) {
-      (await prepare())(contents);
-      [stamp] = await Promise.all([stampOf(file), syncFolder(dataDir)]);
-      await rm(updates, { recursive: true, force: true });
+      await put(file, JSON.stringify(contents, undefined, '\t'));
+      for (const each of stamps.keys()) if (each !== file) stamps.delete(each);
+      watchers.get(updates)?.close();
+      watchers.delete(updates);
+      await rm(updates, { recursive: true, force: true, maxRetries: 3 });
     },
     async readUpdates() {
-      const names = (await readdir(updates).catch(() => [])).filter((name) => name.endsWith('.json'));
-      return Promise.all(names.map((name) => readFile(path.join(updates, name), 'utf8')));
+      const names = await readdir(updates).catch(() => []);
+      // A half-written file counts as a void update, so that it is removed with the others.
+      return Promise.all(
+        names.map(async (name) => (name.endsWith('.json') ? readFile(path.join(updates, name), 'utf8') : '')),
+      );
     },
-    async writeUpdate(id, text) {
-      if (await mkdir(updates, { recursive: true, mode: 0o700 })) await syncFolder(dataDir);
-      const target = path.join(updates, `${encodeURIComponent(id)}.json`);
-      const write: Parameters<typeof writeAtomically>[1] = async (handle, old) => {
-        await handle.writeFile(text);
-        // writeAtomically flushes only a file that replaces another.
-        if (!old) await handle.sync();
-      };
-      await writeAtomically(target, write, { mode: 0o600 });
-      await syncFolder(updates);
+    writeUpdate: (id, text) => put(path.join(updates, `${encodeURIComponent(id)}.json`), text),
+    isIntact() {
+      // With no sign of trouble one update stands for all, so that a save does not cost more with each account.
+      const files = [...stamps.keys()].slice(0, suspicious ? undefined : 2);
+      suspicious = false;
+      return unchanged(files);
     },
-    isIntact: async () => stamp === (await stampOf(file)),
-    watch(onChange) {
-      try {
-        const watcher = watch(dataDir, { persistent: false }, (_event, name) => {
-          if (name !== 'vault.json') return;
-          void stampOf(file).then((found) => found === stamp || onChange());
-        });
-        watcher.on('error', () => watcher.close());
-      } catch {
-        // Where the folder cannot be watched, the next save or the quit finds the damage.
-      }
+    watch(listener) {
+      onChange = listener;
+      watchFolder(dataDir);
     },
     async moveAside() {
       const aside = path.join(dataDir, `vault.damaged-${new Date().toISOString().replaceAll(':', '-')}.json`);
-      await rename(file, aside);
-      stamp = await stampOf(file);
+      await renameWithRetries(file, aside);
+      stamps.set(file, 'missing');
       return aside;
     },
   };

@@ -2,9 +2,9 @@ import { expect, test } from 'vitest';
 import { Notices } from '../../notices.ts';
 import { keyringCipher } from '../../testing/cipher.ts';
 import { Disk, TestClock } from '../../testing/core.ts';
-import { openKeyring, type Keyring } from './keyring.ts';
-import { unreadableMessage } from './messages.ts';
-import { openVault, type Cipher } from './vault.ts';
+import { openKeyring, type Cipher, type Keyring } from './keyring.ts';
+import { noKeyringMessage, unreadableMessage } from './messages.ts';
+import { openVault } from './vault.ts';
 
 async function open(file: Disk, cipher: Cipher | null = keyringCipher('first')) {
   const [notices, clock] = [new Notices(), new TestClock()];
@@ -34,7 +34,7 @@ async function diskWith(...ids: string[]) {
 test('holds a version and ciphertext, and opens in the same order', async () => {
   const disk = await diskWith('b', 'a');
   expect(JSON.parse(disk.text!)).toEqual({
-    version: 1,
+    version: 2,
     records: { a: expect.any(String), b: expect.any(String) },
   });
   expect(disk.text).not.toContain('token');
@@ -80,7 +80,7 @@ test.each([
 });
 
 test('leaves a file of a newer format as it is', async () => {
-  const text = '{"version":2,"shelves":[]}';
+  const text = '{"version":3,"shelves":[]}';
   const disk = Object.assign(new Disk(), { text });
   const { vault, put, codes } = await open(disk);
   await put('a');
@@ -133,12 +133,22 @@ test('promises the return of unreadable accounts only where their key can return
   expect(unreadableMessage('win32')).not.toContain('return');
 });
 
+test('names the switch that might find a keyring, only where there is one', () => {
+  expect(noKeyringMessage('linux', false, 'gnome-libsecret')).toContain('--password-store=gnome-libsecret');
+  expect(noKeyringMessage('linux', false)).not.toContain('password-store');
+});
+
 test('leaves the macOS Keychain alone until there is something to read or save', async () => {
   let asked = 0;
   const denied = () =>
-    openKeyring({ isEncryptionAvailable: () => (asked++, false) } as Keyring, 'darwin', Promise.resolve());
+    openKeyring(
+      { isEncryptionAvailable: () => (asked++, false) } as Keyring,
+      'darwin',
+      Promise.resolve(),
+      '',
+    );
   const empty = await open(new Disk(), await denied());
-  await empty.vault.close();
+  await empty.vault.save();
   expect([asked, empty.codes()]).toEqual([0, []]);
   await empty.put('a');
   expect([empty.vault.storage, empty.ids(), empty.codes()]).toEqual(['memory', ['a'], ['no_keyring']]);

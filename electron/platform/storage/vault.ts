@@ -1,18 +1,15 @@
 import type { Vault } from '../../ports.ts';
-import { redactor } from '../../redaction/redactor.ts';
 import { Ciphertexts, vaultVersion } from './ciphertexts.ts';
 import { KeyringVault, type VaultDependencies } from './keyring-vault.ts';
-import { errorCode, noKeyringMessage, unreadableMessage, untilQuit } from './messages.ts';
+import { errorCode, unreadableMessage, untilQuit } from './messages.ts';
 import type { VaultContents } from './vault-file.ts';
-
-export type { Cipher } from './keyring.ts';
-export type { VaultContents };
 
 function parse(text: string): VaultContents | 'newer' | 'damaged' {
   try {
     const { version, records } = JSON.parse(text.replace(/^\uFEFF/, '')) as Partial<VaultContents>;
     if (typeof version === 'number' && version > vaultVersion) return 'newer';
-    if (version !== vaultVersion || typeof records !== 'object' || Array.isArray(records)) return 'damaged';
+    if (version !== 1 && version !== vaultVersion) return 'damaged';
+    if (typeof records !== 'object' || Array.isArray(records)) return 'damaged';
     return Object.values(records).every((each) => typeof each === 'string')
       ? { version, records }
       : 'damaged';
@@ -25,10 +22,8 @@ function parse(text: string): VaultContents | 'newer' | 'damaged' {
 async function readCiphertexts({ file, log, notices }: VaultDependencies): Promise<Ciphertexts | undefined> {
   try {
     const text = await file.read();
-    if (text === undefined) return new Ciphertexts(file);
-    const contents = parse(text);
-    if (typeof contents === 'object')
-      return new Ciphertexts(file, contents.records, await file.readUpdates());
+    const contents = text === undefined ? undefined : parse(text);
+    if (typeof contents !== 'string') return new Ciphertexts(file, contents, await file.readUpdates());
     log({ event: 'vault', outcome: contents });
     if (contents === 'newer') {
       notices.show(
@@ -42,7 +37,7 @@ async function readCiphertexts({ file, log, notices }: VaultDependencies): Promi
       'vault_damaged',
       `The file of saved accounts was damaged, and has been moved to ${path}. Sign in again.`,
     );
-    return new Ciphertexts(file);
+    return new Ciphertexts(file, undefined, await file.readUpdates());
   } catch (error) {
     log({ event: 'vault', outcome: 'unreadable' });
     notices.show(
@@ -53,37 +48,21 @@ async function readCiphertexts({ file, log, notices }: VaultDependencies): Promi
   }
 }
 
-function memoryVault(): Vault {
-  const records = new Map<string, unknown>();
-  redactor.follow(records);
-  return {
-    storage: 'memory',
-    saving: false,
-    records,
-    set: (id, record) => redactor.learnFromRecord(records.set(id, record).get(id)),
-    delete: (id) => void records.delete(id),
-    prepare: () => Promise.resolve(),
-    save: () => Promise.resolve(),
-    close: () => Promise.resolve(),
-    discardUnreadable: () => Promise.resolve(),
-  };
-}
-
 export async function openVault(deps: VaultDependencies): Promise<Vault> {
   const { file, log, notices } = deps;
-  const [ciphertexts, offered] = await Promise.all([readCiphertexts(deps), deps.cipher]);
-  const cipher = ciphertexts?.size && (await offered?.unlock?.()) === false ? undefined : offered;
-  log({ event: 'vault', outcome: ciphertexts && cipher ? 'keyring' : 'memory' });
-  if (!ciphertexts) return memoryVault();
-  if (!cipher) {
-    notices.show('no_keyring', noKeyringMessage(process.platform, ciphertexts.size > 0));
-    return memoryVault();
+  const vault = new KeyringVault(deps);
+  const [ciphertexts, cipher] = await Promise.all([readCiphertexts(deps), deps.cipher]);
+  if (!ciphertexts) return vault;
+  if (!cipher || (ciphertexts.size > 0 && (await cipher.unlock?.()) === false)) {
+    vault.stayInMemory(ciphertexts.size > 0);
+    return vault;
   }
-  const vault = new KeyringVault(deps, cipher, ciphertexts);
-  if (!(await vault.decryptAll())) {
+  log({ event: 'vault', outcome: 'keyring' });
+  if (!(await vault.load(cipher, ciphertexts))) {
     log({ event: 'vault', outcome: 'unreadable' });
     notices.show('vault_unreadable', unreadableMessage(process.platform));
   }
   file.watch(() => vault.saveSoon());
+  if (ciphertexts.needsWholeWrite) void vault.save();
   return vault;
 }

@@ -34,10 +34,9 @@ export async function writeProvidersFile(file: string, contents: Decoded): Promi
       file,
       async (handle, old) => {
         await handle.writeFile(bytes);
-        // A file that exists keeps its mode, and `writeAtomically` flushes only such a file.
-        await (old ? handle.chmod(old.mode & 0o777) : handle.sync());
+        if (old) await handle.chmod(old.mode & 0o777);
       },
-      { mode: 0o600 },
+      { mode: 0o600, durable: true },
     );
   } catch (error) {
     throw new FoyerError(

@@ -2,10 +2,11 @@
 // and never reaches the network, because its own download has no size limit and knows no proxy login.
 import { MacUpdater, NsisUpdater, Provider, type AppUpdater, type UpdateInfo } from 'electron-updater';
 import type { ProviderRuntimeOptions } from 'electron-updater/out/providers/Provider.js';
-import { rename, writeFile } from 'node:fs/promises';
+import { writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { FoyerError } from '../../../../shared/errors.ts';
 import { plainText } from '../../../../shared/plain-text.ts';
+import { renameWithRetries } from '../../../atomic-write.ts';
 import type { VerifiedInstaller } from '../../../ports.ts';
 
 export interface RunningApp {
@@ -57,7 +58,7 @@ export async function stageUpdate(
   updater.disableDifferentialDownload = true;
   updater.disableWebInstaller = true;
   Object.assign(updater, {
-    httpExecutor: { download: (_url: URL, to: string) => rename(installer.path, to) },
+    httpExecutor: { download: (_url: URL, to: string) => renameWithRetries(installer.path, to) },
   });
   // On a Mac the library looks for the architecture in the file's name.
   const name = `update-${process.arch}.${format === 'nsis' ? 'exe' : 'zip'}`;
