@@ -20,10 +20,12 @@ export interface FetchOptions {
 /** A call that got no response. It is a `TypeError`, as a network error of the standard `fetch` is. */
 export class FetchError extends TypeError {
   readonly code: ErrorCode;
+  readonly field: string | undefined;
 
-  constructor({ code, message }: Failure) {
+  constructor({ code, message, field }: Failure) {
     super(message);
     this.code = code;
+    this.field = field;
   }
 }
 

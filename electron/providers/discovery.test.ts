@@ -29,7 +29,7 @@ test("the last slash may differ, and the server's spelling is kept", async () =>
 
 test('another issuer is refused with both values', async () => {
   await expect(find({ [usual]: metadataOf('https://id.example/u') })).rejects.toThrow(
-    /calls itself https:\/\/id.example\/u, not https:\/\/id.example\/t\. If that is the server you mean, set "issuer"/,
+    /calls itself https:\/\/id.example\/u, not https:\/\/id.example\/t\..* If that is the server you mean, set "issuer"/s,
   );
 });
 
@@ -59,7 +59,7 @@ test('names the issuer where one of its endpoints was pasted for it', async () =
 test.each([
   [
     { status: 404, body: { error: 'Realm does not exist' } },
-    /404 \(Realm does not exist\).* Correct "issuer"/,
+    /404 \(Realm does not exist\).* Correct "issuer"/s,
   ],
   [{ status: 403 }, /gateway or firewall/],
   [

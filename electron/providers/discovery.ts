@@ -1,7 +1,7 @@
-import { FoyerError } from '../../shared/errors.ts';
+import { FoyerError, setUp } from '../../shared/errors.ts';
 import type { Send } from '../ports.ts';
 import { addressFault, checkAddress, isLocal, parseUrl } from './address.ts';
-import { protocolRequest, isObject, type ProtocolResponse } from './request.ts';
+import { botCheck, protocolRequest, isObject, type ProtocolResponse } from './request.ts';
 import { plainText } from '../../shared/plain-text.ts';
 import type { Endpoints, ProviderSettings, Server } from './settings.ts';
 
@@ -90,7 +90,7 @@ export class IssuerMismatch extends FoyerError {
   readonly location: string;
 
   constructor(source: DiscoverySettings, named: string, location: string) {
-    const message = `${source.name}'s sign-in server calls itself ${plainText(named)}, not ${source.issuer}. ${mismatchCure(source, named, location)}`;
+    const message = `${source.name}'s sign-in server calls itself ${plainText(named)}, not ${source.issuer}.${setUp(mismatchAdvice(source, named, location))}`;
     super('invalid_response', message, 'issuer');
     this.named = named;
     this.location = location;
@@ -106,7 +106,7 @@ export function isTenantTemplate(named: string, expected: string): boolean {
   return /^\/[^/]+$/.test(issuer.slice(start.length, issuer.length - end.length));
 }
 
-function mismatchCure({ issuer = '' }: DiscoverySettings, named: string, location: string): string {
+function mismatchAdvice({ issuer = '' }: DiscoverySettings, named: string, location: string): string {
   if (isTenantTemplate(named, issuer)) {
     return `It serves several tenants. Turn on "multiTenant", or give one tenant's own issuer.`;
   }
@@ -132,19 +132,15 @@ async function issuerAbove(issuer: URL, send: Send, signal?: AbortSignal): Promi
   return undefined;
 }
 
-function notFoundCure({ discoveryUrl }: DiscoverySettings, { status, headers }: ProtocolResponse): string {
+function notFoundAdvice({ discoveryUrl }: DiscoverySettings, { status, headers }: ProtocolResponse): string {
   const key = discoveryUrl ? 'discoveryUrl' : 'issuer';
-  const correct = `"${key}", or list its "endpoints" and set "discovery" to false.`;
+  const correct = setUp(`Correct "${key}", or give the endpoints and turn "discovery" off.`);
   const elsewhere = status >= 300 && status < 400 ? parseUrl(headers.location ?? '') : undefined;
-  if (elsewhere) {
-    return `It redirects to ${plainText(elsewhere.origin + elsewhere.pathname)}. If that is a login page of this network, open it first. Otherwise correct ${correct}`;
-  }
-  if (status === 401 || status === 403) {
-    return `The metadata must be readable without a login. If a gateway or firewall guards it, ask its operator to let it through. Otherwise correct ${correct}`;
-  }
-  return status === 200
-    ? `If this network has a login page, open that first. Otherwise correct ${correct}`
-    : `Correct ${correct}`;
+  if (elsewhere)
+    return ` It redirects to ${plainText(elsewhere.origin + elsewhere.pathname)}. If that is a login page of this network, open it first.${correct}`;
+  if (status === 401 || status === 403)
+    return ` If a gateway or firewall guards it, ask its operator to let it through.${correct}`;
+  return status === 200 ? ` If this network has a login page, open that first.${correct}` : correct;
 }
 
 /** Returns the issuer's metadata, the headers that it came with, and RFC 8414's addresses that were not tried. */
@@ -160,6 +156,8 @@ export async function readMetadata(
   let mismatch: IssuerMismatch | undefined;
   for (const location of addresses) {
     const response = await getDocument(send, location, signal);
+    const blocked = botCheck(name, response);
+    if (blocked) throw new FoyerError('invalid_response', blocked);
     const metadata = asMetadata(response);
     responses.push(response);
     if (!metadata) continue;
@@ -180,11 +178,13 @@ export async function readMetadata(
   const above = discoveryUrl ? undefined : await issuerAbove(issuer, send, signal).catch(() => undefined);
   const said = isObject(first.json) ? (first.json.error_description ?? first.json.error) : undefined;
   const advice = above
-    ? `The server there calls itself ${plainText(above)}. If that is the one you mean, set "issuer" to it.`
-    : notFoundCure(source, first);
+    ? setUp(
+        `The server there calls itself ${plainText(above)}. If that is the one you mean, set "issuer" to it.`,
+      )
+    : notFoundAdvice(source, first);
   throw new FoyerError(
     'invalid_response',
-    `${addresses[0]} answered ${first.status}${typeof said === 'string' ? ` (${plainText(said)})` : ''} with no description of a sign-in server. ${advice}`,
+    `${addresses[0]} answered ${first.status}${typeof said === 'string' ? ` (${plainText(said)})` : ''} with no description of a sign-in server.${advice}`,
     'issuer',
   );
 }

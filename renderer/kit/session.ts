@@ -27,10 +27,13 @@ export function chooseAccount(accountId: string): void {
 function failureMessage(error: Failure, providerId: string): Message {
   if (error.code === 'cancelled') return { tone: 'info', text: error.message, providerId };
   const request = newestRequest?.providerId === providerId ? newestRequest : { providerId };
+  // To decline is no fault, and needs no alarm.
+  const declined = error.code === 'access_denied';
   return {
-    tone: 'error',
-    title: 'The sign-in did not finish',
+    tone: declined ? 'info' : 'error',
+    title: declined ? undefined : 'The sign-in did not finish',
     text: error.message,
+    field: error.field,
     action: { label: 'Try again', run: () => void signIn(request) },
     providerId,
   };

@@ -91,7 +91,7 @@ describe('the allow-list', () => {
   });
 
   test('tells an account with no APIs what to add', () => {
-    expect(() => new AllowList([], []).admit('me')).toThrow(/no APIs. Add "apis"/);
+    expect(() => new AllowList([], []).admit('me')).toThrow(/no APIs.*"apis"/s);
   });
 
   const pieces = [

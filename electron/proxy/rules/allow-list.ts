@@ -1,5 +1,5 @@
 import { asFolder, longestBase } from '../../../shared/base-url.ts';
-import { FoyerError } from '../../../shared/errors.ts';
+import { FoyerError, setUp } from '../../../shared/errors.ts';
 import { isLoopbackHost, parseUrl } from '../../providers/address.ts';
 
 /** A URL that may carry the account's token. Only an `AllowList` makes one. */
@@ -112,8 +112,8 @@ export class AllowList {
     const reason = verdict.kind === 'refused' ? verdict.reason : "is outside this account's APIs";
     throw notAllowed(
       allowed
-        ? `That address ${reason}. Use one under ${allowed}. Only if that server should get the account's token, add it to the provider's "apis" and sign in again.`
-        : 'This account has no APIs. Add "apis" to its provider and sign in again.',
+        ? `That address ${reason}. Use one under ${allowed}.${setUp(`Only if that server should get the account's token, add it to "apis" and sign in again.`)}`
+        : `This account has no APIs.${setUp('Add them to "apis", and sign in again.')}`,
     );
   }
 

@@ -1,6 +1,8 @@
 import type { ReactNode } from 'react';
 import type { Account, ApiDetail } from '../../../shared/views.ts';
 import { Banner } from '../../kit/parts/Banner.tsx';
+import { wordsFor } from '../../kit/messages.ts';
+import { failureHelp } from '../providers/failure-help.tsx';
 import { inFormWords } from '../providers/settings.ts';
 import { signInAs } from '../shell/navigation.ts';
 import { Chips } from './Scopes.tsx';
@@ -30,17 +32,19 @@ export function Apis({ account }: { account: Account }): ReactNode {
               <Banner
                 tone="warning"
                 actions={
-                  problem.consent && (
+                  problem.consent ? (
                     <button
                       aria-label={`Give consent for ${url}`}
                       onClick={() => signInAs(account, 'profile', problem.consent)}
                     >
                       Give consent
                     </button>
+                  ) : (
+                    problem.field && failureHelp.failureActions?.(account.providerId, problem.field)
                   )
                 }
               >
-                {inFormWords(problem.message)}
+                {inFormWords(wordsFor(problem.message, account.providerId))}
               </Banner>
             )}
           </li>

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { setUp } from '../../../shared/errors.ts';
 import { joinApis, splitApis } from './api-tokens.ts';
 import { fieldAt, shownValue, withEdits, withLabels } from './entry.ts';
 import { allFields, inFormWords, layoutOf } from './settings.ts';
@@ -86,7 +87,9 @@ test('an error names the labels of the form, and leaves other quoted words alone
   expect(inFormWords('Set "clientAuth" to "client_secret_post", or "redirect" to "loopback".')).toBe(
     'Set “Client authentication” to “Secret in the body”, or “Way back” to “loopback”.',
   );
-  expect(inFormWords('Check endpoints.token.')).toBe('Check “Token endpoint”.');
+  expect(inFormWords(`It failed.${setUp('Check "endpoints.token".')}`)).toBe(
+    'It failed. Check “Token endpoint”.',
+  );
   const fields = ['apis.0', 'apis.1.token.audience', 'examples'];
   expect(fields.map((field) => fieldAt(field, all)?.label)).toEqual(['API addresses', 'Audience', undefined]);
 });

@@ -1,3 +1,4 @@
+import { splitMessage } from '../../../shared/errors.ts';
 import type { Setting } from '../../../shared/setting.ts';
 import type { Preset, PresetField, ProviderEntry } from '../../../shared/setup.ts';
 import { isRecord } from '../json.ts';
@@ -68,11 +69,8 @@ export function fieldAt(path: string, fields: FormField[]): FormField | undefine
 
 /** The main process names a setting by its key in the file, which someone who sees only the form cannot know. */
 export function withLabels(message: string, fields: FormField[]): string {
-  // Some messages leave an endpoint's key unquoted.
-  const allQuoted = message.replace(/(?<=\s)endpoints\.[a-z]+\b/g, (key) =>
-    fieldAt(key, fields) ? `"${key}"` : key,
-  );
-  return allQuoted.replace(
+  const { text, advice } = splitMessage(message);
+  return (advice ? `${text} ${advice}` : text).replace(
     /"([\w.]+)"(?:( to )"(\w+)")?/g,
     (quoted, path: string, to?: string, value?: string) => {
       // A message gives a path without the index of a list's item.

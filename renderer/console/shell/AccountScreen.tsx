@@ -7,6 +7,7 @@ import { Tabs } from '../../kit/parts/Tabs.tsx';
 import { Title } from '../../kit/parts/Title.tsx';
 import { SignOut } from '../../kit/screens/SignOut.tsx';
 import { StatusBanner } from '../../kit/screens/StatusBanner.tsx';
+import { failureHelp } from '../providers/failure-help.tsx';
 import { signInAgain } from '../../kit/session.ts';
 import { Profile } from '../profile/Profile.tsx';
 import { DraftOwner } from './drafts.ts';
@@ -57,7 +58,7 @@ export function AccountScreen({ state, account, tab }: Props): ReactNode {
           </div>
         }
       >
-        <StatusBanner account={account} returnTo={returnTo} />
+        <StatusBanner account={account} returnTo={returnTo} {...failureHelp} />
         <DraftOwner value={account.id}>
           {tab === 'profile' ? (
             <Profile account={account} storage={state.storage} />

@@ -10,7 +10,7 @@ import { onDemand } from '../../kit/parts/on-demand.tsx';
 import { ChooseProvider } from '../../kit/screens/ChooseProvider.tsx';
 import { KeyringWait } from '../../kit/screens/KeyringWait.tsx';
 import { PendingSignIn } from '../../kit/screens/PendingSignIn.tsx';
-import { inFormWords } from '../providers/settings.ts';
+import { failureHelp } from '../providers/failure-help.tsx';
 import { AccountScreen } from './AccountScreen.tsx';
 import { saveDraft, useDraftsLoaded } from './drafts.ts';
 import { ErrorBoundary } from './ErrorBoundary.tsx';
@@ -73,24 +73,11 @@ function Ready({ state }: { state: State }): ReactNode {
     main.current?.scrollTo(0, 0);
   }, [screenKey, message]);
 
-  const isEditable = (providerId: string): boolean =>
-    state.product.allowUserProviders &&
-    state.providers.some(({ id, editable }) => id === providerId && editable);
-  const editButton = (providerId: string): ReactNode =>
-    isEditable(providerId) && (
-      <button onClick={() => navigate({ screen: 'edit-provider', providerId }, message)}>
-        Edit provider
-      </button>
-    );
-
   return (
     <>
       {state.accounts.length > 0 && <Sidebar state={state} route={pending ? undefined : route} />}
       <main ref={main}>
-        <Notices
-          failureActions={route.screen === 'edit-provider' ? undefined : editButton}
-          failureText={(text, providerId) => (isEditable(providerId) ? inFormWords(text) : text)}
-        >
+        <Notices {...failureHelp} {...(route.screen === 'edit-provider' && { failureActions: undefined })}>
           {leftSignIn && state.pending && (
             <Banner
               tone="info"

@@ -1,18 +1,15 @@
 import { useLayoutEffect, useSyncExternalStore, type ReactNode } from 'react';
+import { splitMessage } from '../../../shared/errors.ts';
 import { useAccount, useFoyer } from '../hooks.ts';
-import { messages, report, showMessage } from '../messages.ts';
+import { messages, report, showMessage, wordsFor } from '../messages.ts';
 import { Banner } from '../parts/Banner.tsx';
 import { onDemand } from '../parts/on-demand.tsx';
 import { createStore } from '../parts/store.ts';
 import { setUpFault } from '../state.ts';
+import { FailureActions, type FailureHelp } from './Failure.tsx';
 import { StatusBanner } from './StatusBanner.tsx';
-import { TraceButton } from './TraceButton.tsx';
 
-interface Props {
-  /** Gives further buttons for the message of a sign-in that failed at this provider. */
-  failureActions?: (providerId: string) => ReactNode;
-  /** Rewords that message. */
-  failureText?: (text: string, providerId: string) => string;
+interface Props extends FailureHelp {
   /** These are the window's own banners. */
   children?: ReactNode;
 }
@@ -34,7 +31,11 @@ const discard = (): void =>
 function NoticeList({ failureActions, failureText, children }: Props): ReactNode {
   const { notices } = useFoyer();
   const { message, announcement } = useSyncExternalStore(messages.subscribe, messages.get);
-  const { action, providerId } = message ?? {};
+  const { action, providerId, field } = message ?? {};
+  const words = (text: string, id?: string): string =>
+    failureText && (id ?? splitMessage(text).advice)
+      ? failureText(wordsFor(text, id), id ?? '')
+      : wordsFor(text, id);
   return (
     <>
       <div className="foyer notices" aria-live="polite">
@@ -46,26 +47,37 @@ function NoticeList({ failureActions, failureText, children }: Props): ReactNode
               (action ?? providerId) && (
                 <>
                   {action && <button onClick={action.run}>{action.label}</button>}
-                  {providerId && <TraceButton providerId={providerId} />}
-                  {providerId && failureActions?.(providerId)}
+                  {providerId && (
+                    <FailureActions
+                      {...{ providerId, field, failureActions }}
+                      message={message.text}
+                      retry={action?.run}
+                    />
+                  )}
                 </>
               )
             }
             onDismiss={() => showMessage(undefined)}
           >
-            {providerId && failureText ? failureText(message.text, providerId) : message.text}
+            {words(message.text, providerId)}
           </Banner>
         )}
         {children}
         <UpdateNotice />
-        {notices.map(({ code, message: text }) => (
+        {notices.map(({ code, message: text, providerId: id, field: key }) => (
           <Banner
             key={code + text}
             tone="warning"
-            actions={code === 'vault_unreadable' && <button onClick={discard}>Discard them…</button>}
+            actions={
+              code === 'vault_unreadable' ? (
+                <button onClick={discard}>Discard them…</button>
+              ) : (
+                id && key && failureActions?.(id, key)
+              )
+            }
             onDismiss={code === setUpFault ? undefined : () => void window.foyer.dismissNotice({ code })}
           >
-            {text}
+            {words(text, id)}
           </Banner>
         ))}
       </div>

@@ -2,6 +2,7 @@ import { useEffect, useState, type ReactNode } from 'react';
 import type { Result } from '../../../shared/errors.ts';
 import type { Pending } from '../../../shared/views.ts';
 import { useFoyer } from '../hooks.ts';
+import { wordsFor } from '../messages.ts';
 import { Banner } from '../parts/Banner.tsx';
 import { Icon } from '../parts/Icon.tsx';
 import { providerName } from '../parts/names.ts';
@@ -51,7 +52,7 @@ function Step({ pending, advice }: Props): ReactNode {
     (): void => {
       void call().then((result) => {
         setDone(result.ok ? confirmation : '');
-        setFailure(result.ok ? undefined : result.error.message);
+        setFailure(result.ok ? undefined : wordsFor(result.error.message, pending.providerId));
       });
     };
   const cancel = (

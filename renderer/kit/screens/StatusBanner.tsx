@@ -1,13 +1,18 @@
 import { useState, type ReactNode } from 'react';
 import type { Account } from '../../../shared/views.ts';
-import { announce } from '../messages.ts';
+import { announce, wordsFor } from '../messages.ts';
 import { Banner } from '../parts/Banner.tsx';
 import { signInAgain } from '../session.ts';
-import { TraceButton } from './TraceButton.tsx';
+import { FailureActions, type FailureHelp } from './Failure.tsx';
+
+interface Props extends FailureHelp {
+  account: Account;
+  returnTo?: string;
+}
 
 /** Says why an account is not active. A new sign-in is always on offer, so that no state is a dead end. */
-export function StatusBanner({ account, returnTo }: { account: Account; returnTo?: string }): ReactNode {
-  const { id: accountId, status, statusMessage } = account;
+export function StatusBanner({ account, returnTo, failureActions, failureText }: Props): ReactNode {
+  const { id: accountId, providerId, status, statusMessage = '', statusField: field } = account;
   const [retry, setRetry] = useState<'trying' | 'failed'>();
   if (status === 'active') {
     if (retry) setRetry(undefined);
@@ -19,9 +24,10 @@ export function StatusBanner({ account, returnTo }: { account: Account; returnTo
     setRetry('trying');
     const result = await window.foyer.refreshProfile({ accountId });
     setRetry(result.ok ? undefined : 'failed');
-    if (!result.ok) announce(result.error.message);
+    if (!result.ok) announce(wordsFor(result.error.message, providerId));
   }
 
+  const words = wordsFor(statusMessage, providerId);
   const offline = status === 'offline';
   const offlineTitle = retry === 'failed' ? 'Still offline' : 'Offline, and still signed in';
   return (
@@ -38,12 +44,15 @@ export function StatusBanner({ account, returnTo }: { account: Account; returnTo
           <button className={offline ? undefined : 'primary'} onClick={() => signInAgain(account, returnTo)}>
             Sign in again
           </button>
-          <TraceButton providerId={account.providerId} />
+          <FailureActions
+            {...{ providerId, field, failureActions }}
+            message={statusMessage}
+            retry={() => void tryAgain()}
+          />
         </>
       }
     >
-      {statusMessage ??
-        (offline ? 'The provider cannot be reached. Check your connection.' : 'Its session has ended.')}
+      {failureText?.(words, providerId) ?? words}
     </Banner>
   );
 }

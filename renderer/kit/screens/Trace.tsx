@@ -7,7 +7,7 @@ import { Banner } from '../parts/Banner.tsx';
 import { CopyButton } from '../parts/CopyButton.tsx';
 import { Dialog } from '../parts/Dialog.tsx';
 import { providerName } from '../parts/names.ts';
-import { diagnostics, requestLine } from './diagnostics.ts';
+import { diagnostics, groupsOf, requestLine } from './diagnostics.ts';
 
 function Fields({ label, values = {} }: { label: string; values: TraceEntry['sent'] }): ReactNode {
   const entries = Object.entries(values);
@@ -47,14 +47,20 @@ function Step({ entry, open }: { entry: TraceEntry; open: boolean }): ReactNode 
   );
 }
 
+function titleOf([first, ...rest]: TraceEntry[]): string {
+  const time = new Date(first?.time ?? 0).toLocaleTimeString();
+  if (first?.step !== 'sign-in started') return `Other steps, from ${time}`;
+  return `Sign-in at ${time}${rest.at(-1)?.step === 'sign-in failed' ? ', which failed' : ''}`;
+}
+
 /** Shows the latest protocol steps with a provider, oldest first. */
 export function Trace({ providerId, onClose }: { providerId: string; onClose: () => void }): ReactNode {
   const state = useFoyer();
   const [loaded, setLoaded] = useState<Result<TraceEntry[]>>();
   useEffect(() => void window.foyer.getTrace().then(setLoaded), []);
-  const list = useRef<HTMLOListElement>(null);
+  const list = useRef<HTMLDivElement>(null);
   useEffect(() => {
-    const step = list.current?.querySelector<HTMLElement>('[open] > summary');
+    const step = list.current?.querySelector<HTMLElement>('li > [open] > summary');
     step?.focus();
     step?.closest('li')?.scrollIntoView();
   }, [loaded]);
@@ -65,7 +71,6 @@ export function Trace({ providerId, onClose }: { providerId: string; onClose: ()
   const lastRequest = trace.findLast(({ url }) => url);
   const { product, providers, lastSignIn } = state;
   const { preset, grant, redirectUri } = providers.find(({ id }) => id === providerId) ?? {};
-  // The error's message is left out, since only the trace is built from an allow-list.
   const error = lastSignIn?.providerId === providerId && !lastSignIn.ok ? lastSignIn.error.code : undefined;
   const heading = `${product.name} diagnostics\n${navigator.userAgent}\n${JSON.stringify({ providerId, preset, grant, redirectUri, error })}\n`;
   return (
@@ -81,11 +86,20 @@ export function Trace({ providerId, onClose }: { providerId: string; onClose: ()
         </p>
         {!loaded.ok && <Banner tone="error">{loaded.error.message}</Banner>}
         {trace.length > 0 && (
-          <ol ref={list} className="card">
-            {trace.map((entry, index) => (
-              <Step key={index} entry={entry} open={entry === lastRequest} />
+          <div ref={list} className="card attempts">
+            {groupsOf(trace).map((group, index, all) => (
+              <details key={index} open={index === all.length - 1}>
+                <summary>{titleOf(group)}</summary>
+                <ol>
+                  {group
+                    .filter(({ step }) => step !== 'sign-in started')
+                    .map((entry, at) => (
+                      <Step key={at} entry={entry} open={entry === lastRequest} />
+                    ))}
+                </ol>
+              </details>
             ))}
-          </ol>
+          </div>
         )}
         <form method="dialog" className="actions end">
           <CopyButton text={diagnostics(heading, trace)}>Copy diagnostics</CopyButton>

@@ -4,6 +4,7 @@ import { missingConsent } from '../../../../shared/base-url.ts';
 import type { Failure } from '../../../../shared/errors.ts';
 import type { Account, StepUp } from '../../../../shared/views.ts';
 import { Banner } from '../../../kit/parts/Banner.tsx';
+import { wordsFor } from '../../../kit/messages.ts';
 import { inFormWords } from '../../providers/settings.ts';
 import { signInAs } from '../../shell/navigation.ts';
 import { AddApi } from '../AddApi.tsx';
@@ -75,7 +76,7 @@ export function FailureAdvice(props: CallProps<{ error: Failure }>): ReactNode {
     <Banner tone={code === 'cancelled' ? 'info' : 'error'} actions={action}>
       {message === account.statusMessage
         ? 'The call failed, for the reason given above.'
-        : inFormWords(message)}
+        : inFormWords(wordsFor(message, account.providerId))}
     </Banner>
   );
 }
