@@ -39,7 +39,7 @@ test('signs in, calls the API, restarts and signs out, and no secret leaves the 
     await expect
       .poll(() => app.electron.evaluate(({ BrowserWindow }) => BrowserWindow.getAllWindows()[0].isVisible()))
       .toBe(true);
-    await expect(app.page.locator('.identity')).toContainText(email);
+    await expect(app.page.getByRole('tabpanel')).toContainText(email);
     await expect(app.page.locator('.identity img')).toHaveJSProperty('naturalWidth', 192);
     expect(await app.state()).toMatchObject({
       storage: 'keyring',

@@ -66,7 +66,7 @@ test('a service account is checked, added, given its secret apart from the windo
   await prompt.getByLabel('Client secret').fill(demo.service.secret);
   await Promise.all([prompt.waitForEvent('close'), answer('', 'Return')]);
   await button('Sign in now').click();
-  await expect(app.page.locator('.identity')).toContainText('Service account');
+  await expect(app.page.getByRole('tabpanel')).toContainText('Service account');
 
   await button('Providers').click();
   const declined = await promptAfter(() => button('Replace secret of Robot').click());

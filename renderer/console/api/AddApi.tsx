@@ -3,16 +3,14 @@ import type { Account } from '../../../shared/views.ts';
 import { useFoyer } from '../../kit/hooks.ts';
 import { orShowFailure } from '../failure.ts';
 import { useDraft } from '../shell/drafts.ts';
-import { focusOnShow } from './focus.ts';
 import { navigate, signInAs } from '../shell/navigation.ts';
+import { focusOnShow } from './focus.ts';
 
 /** Adds an address to the provider's APIs and signs in again, since an account keeps the list that it began with. */
 export function AddApi({ account, address }: { account: Account; address?: string }): ReactNode {
   const { providerId, apis, apiDetails } = account;
-  const { providers, product } = useFoyer();
   const [typed = address ?? '', setTyped] = useDraft<string>(`api ${address ?? ''}`);
-  if (!product.allowUserProviders || !providers.some(({ id, editable }) => id === providerId && editable))
-    return null;
+  if (!useFoyer().providers.some(({ id, editable }) => id === providerId && editable)) return null;
 
   async function add(event: SyntheticEvent): Promise<void> {
     event.preventDefault();
@@ -21,7 +19,7 @@ export function AddApi({ account, address }: { account: Account; address?: strin
     const written = loaded.value.apis;
     // A list of addresses alone would take the place of the preset's, and lose which token each API gets.
     if (!written && apiDetails.some(({ grant }) => grant !== 'sign_in'))
-      return navigate({ screen: 'edit-provider', providerId });
+      return navigate({ screen: 'edit-provider', providerId, field: 'apis' });
     const before = typeof written === 'string' ? written.trim().split(/\s+/) : [written ?? apis].flat();
     const entry = { ...loaded.value, apis: [...new Set([...before, typed.trim()])] };
     if (!(await orShowFailure(window.foyer.updateProvider({ providerId, entry })))) return;

@@ -1,5 +1,5 @@
 import './api.css';
-import { useEffect, type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import type { Account } from '../../../shared/views.ts';
 import { Banner } from '../../kit/parts/Banner.tsx';
 import { useDraftsLoaded } from '../shell/drafts.ts';
@@ -8,20 +8,19 @@ import { storeFor } from './request-store.ts';
 import { RequestForm } from './request/RequestForm.tsx';
 import { ResponsePanel } from './response/ResponsePanel.tsx';
 
-function sendByKey(event: KeyboardEvent): void {
-  if (event.key !== 'Enter' || !(event.ctrlKey || event.metaKey) || event.repeat) return;
-  if (document.querySelector('dialog[open]')) return;
-  event.preventDefault();
-  document.forms.namedItem('request')?.requestSubmit();
-}
+// Ctrl+Enter sends and Ctrl+F finds, wherever the focus is, for as long as their controls are on screen.
+document.addEventListener('keydown', (event) => {
+  if (!(event.ctrlKey || event.metaKey) || event.repeat || document.querySelector('dialog[open]')) return;
+  const control = document.querySelector<HTMLElement>(
+    `.api [aria-keyshortcuts~="Control+${CSS.escape(event.key)}" i]`,
+  );
+  if (control) event.preventDefault();
+  if (control instanceof HTMLInputElement) control.select();
+  else control?.click();
+});
 
 export function ApiCalls({ account }: { account: Account }): ReactNode {
   const loaded = useDraftsLoaded();
-  useEffect(() => {
-    document.addEventListener('keydown', sendByKey);
-    return () => document.removeEventListener('keydown', sendByKey);
-  }, []);
-
   if (account.apis.length === 0) {
     return (
       <Banner tone="info" title="This account has no API to call" actions={<AddApi account={account} />}>

@@ -33,25 +33,14 @@ const tooLarge: Failure = {
   message: 'The response is larger than the 32 MiB that the window shows. Download it to a file instead.',
 };
 
-/** Grows by doubling, so that many small pieces cost no more than a few large ones. */
-class BodyBuffer {
-  #bytes = new Uint8Array(0);
-  #length = 0;
-
-  append(piece: Uint8Array): void {
-    const kept = piece.subarray(0, largestBody - this.#length);
-    if (this.#length + kept.length > this.#bytes.length) {
-      const grown = new Uint8Array(Math.min(largestBody, (this.#length + kept.length) * 2));
-      grown.set(this.bytes);
-      this.#bytes = grown;
-    }
-    this.#bytes.set(kept, this.#length);
-    this.#length += kept.length;
-  }
-
-  get bytes(): Uint8Array {
-    return this.#bytes.subarray(0, this.#length);
-  }
+/** Writes a piece into a buffer, which doubles when it is full, so that many small pieces cost little. */
+function withPiece(buffer: Uint8Array, at: number, piece: Uint8Array): Uint8Array {
+  if (at >= largestBody) return buffer;
+  const end = Math.min(at + piece.length, largestBody);
+  const target = end > buffer.length ? new Uint8Array(Math.min(end * 2, largestBody)) : buffer;
+  if (target !== buffer) target.set(buffer);
+  target.set(piece.subarray(0, end - at), at);
+  return target;
 }
 
 export async function receive(
@@ -65,8 +54,8 @@ export async function receive(
   if (!head.ok) return head;
 
   const response = head.value;
-  const body = new BodyBuffer();
-  const soFar = (): ApiResponse => ({ ...response, body: body.bytes });
+  let buffer: Uint8Array = new Uint8Array(0);
+  const soFar = (): ApiResponse => ({ ...response, body: buffer.subarray(0, size) });
   const isStream = isEventStream(response);
   let log = isStream ? new EventLog(response) : undefined;
   let [size, shownAt, ended] = [0, -Infinity, false];
@@ -89,7 +78,7 @@ export async function receive(
   const patience = setTimeout(() => {
     if (log || size > largestTrickle || response.headers['content-length'] || !isText(soFar())) return;
     log = new EventLog(response);
-    log.feed(body.bytes, elapsed() / 1000);
+    log.feed(soFar().body, elapsed() / 1000);
     changed();
   }, patienceMilliseconds);
 
@@ -99,13 +88,13 @@ export async function receive(
     const read = await window.foyer.readStream({ callId });
     if (!read.ok) interrupted = read.error;
     if (!read.ok || read.value.done) break;
+    buffer = withPiece(buffer, size, read.value.bytes);
     size += read.value.bytes.length;
     if (size > largestBody && !log) {
       void window.foyer.cancelRequest({ callId });
       interrupted = tooLarge;
       break;
     }
-    body.append(read.value.bytes);
     log?.feed(read.value.bytes, elapsed() / 1000);
     changed();
   }

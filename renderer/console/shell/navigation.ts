@@ -25,12 +25,9 @@ const drafts = draftsOf();
 export function currentRoute(): Route {
   const state = currentState();
   const { route, signInId } = (drafts.get().values.place ?? {}) as { route?: string; signInId?: string };
-  const returned =
-    state.lastSignIn && state.lastSignIn.id !== signInId ? routeAfter(state.lastSignIn) : undefined;
-  return existingRoute(
-    navigation.get().route ?? returned ?? fromReturnTo(route) ?? { screen: 'home' },
-    state,
-  );
+  const outcome = state.lastSignIn?.id === signInId ? null : state.lastSignIn;
+  const wanted = navigation.get().route ?? (outcome && routeAfter(outcome)) ?? fromReturnTo(route);
+  return existingRoute(wanted ?? { screen: 'home' }, state);
 }
 
 export function navigate(route: Route, message?: Message): void {

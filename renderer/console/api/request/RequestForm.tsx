@@ -77,7 +77,6 @@ export function RequestForm({ account, store }: { account: Account; store: Reque
 
   return (
     <form
-      id="request"
       className="request"
       aria-label="Request"
       onSubmit={(event) => {

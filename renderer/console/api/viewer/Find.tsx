@@ -1,4 +1,4 @@
-import { useEffect, useEffectEvent, useRef, useState, type ReactNode } from 'react';
+import { useEffect, useEffectEvent, useState, type ReactNode } from 'react';
 import { Icon } from '../../../kit/parts/Icon.tsx';
 import type { Selection } from './LineList.tsx';
 import { floorIndex, type Lines } from './lines.ts';
@@ -14,7 +14,6 @@ interface Props {
 }
 
 export function Find({ lines, query, pattern, onQuery, onFound }: Props): ReactNode {
-  const field = useRef<HTMLInputElement>(null);
   const [found, setFound] = useState<{ pattern: RegExp; offsets: number[]; current: number }>();
   const result = found?.pattern === pattern ? found : undefined;
 
@@ -48,22 +47,10 @@ export function Find({ lines, query, pattern, onQuery, onFound }: Props): ReactN
     return () => search.abort();
   }, [lines, pattern]);
 
-  useEffect(() => {
-    function focusByKey(event: KeyboardEvent): void {
-      if (event.key.toLowerCase() !== 'f' || !(event.ctrlKey || event.metaKey)) return;
-      event.preventDefault();
-      field.current?.focus();
-      field.current?.select();
-    }
-    document.addEventListener('keydown', focusByKey);
-    return () => document.removeEventListener('keydown', focusByKey);
-  }, []);
-
   const count = result?.offsets.length;
   return (
     <div className="find">
       <input
-        ref={field}
         type="search"
         aria-label="Find in the response"
         aria-keyshortcuts="Control+F Meta+F"
