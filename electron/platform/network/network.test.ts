@@ -137,6 +137,19 @@ test.each([
   expect([event.preventDefault.mock.calls, choose.mock.calls]).toEqual([calls, calls]);
 });
 
+test('over HTTP/2, a request avoids a connection on which a response waits for its reader', async () => {
+  const send = network();
+  const unread = send({ caller: 'a' });
+  const message = Object.assign(new PassThrough(), { statusCode: 200, statusMessage: '', headers: {} });
+  unread.client.emit('response', message);
+  await settle();
+  const shares = () => send({ caller: 'a' }).client.options.session === unread.client.options.session;
+  expect(shares()).toBe(true);
+  message.write(Buffer.alloc(1024 * 1024));
+  await settle();
+  expect(shares()).toBe(false);
+});
+
 test('a session has a name that no app would choose, and fetches no dictionary', () => {
   const { session } = network()().client.options;
   expect(session.name).toMatch(/^foyer-network-[\da-f-]{36}$/);

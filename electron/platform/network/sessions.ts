@@ -115,15 +115,15 @@ export class SessionPool {
   }
 
   #fits({ caller }: HttpRequest, origin: string, neighbours: Transaction[]): boolean {
+    const multiplexed = this.#multiplexed.has(origin);
+    // Responses that wait for their readers fill the window of their whole connection.
+    if (multiplexed && neighbours.some(({ paused }) => paused)) return false;
     // A server may allow few streams on a connection, so different callers share one only in small numbers.
     if (neighbours.some(({ request }) => request.caller !== caller)) {
       return !this.#forStreams && neighbours.length < atOnce.http1;
     }
     // An account's calls may wait for one another. Streams, transfers and the protocol's requests may not.
     if (caller !== undefined && !this.#forStreams) return true;
-    if (!this.#multiplexed.has(origin)) return neighbours.length < atOnce.http1;
-    return (
-      neighbours.length < atOnce.multiplexed && !(this.#forStreams && neighbours.some(({ paused }) => paused))
-    );
+    return neighbours.length < (multiplexed ? atOnce.multiplexed : atOnce.http1);
   }
 }
