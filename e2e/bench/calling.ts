@@ -1,6 +1,5 @@
 import { setTimeout as pause } from 'node:timers/promises';
-import { build } from 'vite';
-import { sourceFile } from '../../build/project.ts';
+import { kitScript } from '../support/page-kit.ts';
 import { counting, interleave, premise, type Row } from './compare.ts';
 import { roundTrip } from './far-link.ts';
 import type { Page } from './page.ts';
@@ -13,30 +12,31 @@ export interface Batches {
   together?: number;
   /** Each call goes to an address that was never called before. */
   unique?: boolean;
-  /** Makes each call a POST, and says how it is marked. */
-  post?: 'plain' | 'repeatable' | 'idempotency-key' | 'createFetch';
+  post?: 'repeatable' | 'once';
+  /** Foyer's side calls the bridge's `request` in place of `createFetch`. */
+  bridge?: boolean;
   /** The page holds on to each response, as a leak would. */
   keep?: boolean;
 }
 
-/** Runs in the page: the mean time of a batch of calls, through the bridge where there is one. */
-export async function timeBatches({ url: base, batches, together = 1, unique, post, keep }: Batches) {
+/** Runs in the page: the mean time of a batch of calls for JSON, through `createFetch` where there is a bridge. */
+export async function timeBatches({ url: base, batches, together = 1, unique, post, bridge, keep }: Batches) {
   window.accountId ??= (await window.foyer?.getState())?.accounts[0].id;
   const { accountId } = window;
-  const pageFetch = accountId ? post === 'createFetch' && window.kit.createFetch(accountId) : fetch;
+  const pageFetch = accountId ? window.kit.createFetch(accountId, { repeatable: post !== 'once' }) : fetch;
   const call = async () => {
     const url = unique ? `${base}?${Math.random()}` : base;
     const headers = {
       ...(post && { 'content-type': 'application/json' }),
-      ...(post === 'idempotency-key' && { 'idempotency-key': String(Math.random()) }),
       ...(!accountId && { authorization: `Bearer ${'x'.repeat(43)}` }),
     };
     const init = { headers, ...(post && { method: 'POST', body: '{"query":"notes"}' }) };
-    const marked = post === 'repeatable' && { repeatable: true };
-    const body = pageFetch
-      ? await (await pageFetch(url, init)).arrayBuffer()
-      : (await window.foyer.request({ accountId, url, ...init, ...marked })).value.body;
-    if (body.byteLength !== 1024) throw new Error('The response is not the 1 KB one.');
+    const body =
+      bridge && accountId
+        ? JSON.parse(new TextDecoder().decode((await window.foyer.request({ accountId, url })).value.body))
+        : await (await pageFetch(url, init)).json();
+    if (body.text?.length !== 1013 && body.length !== 1e6)
+      throw new Error('The response is not the one asked for.');
     if (keep) (window.kept ??= []).push(body);
   };
   const startedAt = performance.now();
@@ -44,10 +44,18 @@ export async function timeBatches({ url: base, batches, together = 1, unique, po
   return (performance.now() - startedAt) / batches;
 }
 
+let kit: Promise<string> | undefined;
+
+/** Gives Foyer's page `createFetch`, as a product's window has it. */
+async function withKit(page: Page) {
+  if (!page.bare) await page.evaluate(`() => ${await (kit ??= kitScript())}`);
+  return page;
+}
+
 /** Starts the programs, hands their pages to `work`, and ends them. */
 export async function withPages<T>(stage: Stage, programs: Program[], work: (pages: Page[]) => Promise<T>) {
   const running = programs.map(stage.start);
-  const result = await work(await Promise.all(running.map((each) => each.page())));
+  const result = await work(await Promise.all(running.map((each) => each.page().then(withKit))));
   await Promise.all(running.map((each) => each.stop()));
   return result;
 }
@@ -64,7 +72,7 @@ export async function compareCalls(stage: Stage, pages: Page[], shape: Batches, 
     const calls = batches * together;
     premise(api.requests === calls, `${calls} calls made ${api.requests} requests`);
     premise(api.preflights === (unique && page.bare ? calls : 0), `there were ${api.preflights} preflights`);
-    const mayConnect = post === 'plain' && !page.bare;
+    const mayConnect = post === 'once' && !page.bare;
     premise(mayConnect || (far ? link : api).connections === 0, 'a side opened a new connection');
     premise(!far || (link.http1 === 0 && time >= roundTrip - 2), 'the link is not HTTP/2 at a distance');
     return time;
@@ -72,58 +80,40 @@ export async function compareCalls(stage: Stage, pages: Page[], shape: Batches, 
   return interleave(rounds, sides, 0);
 }
 
-const ownFetch = 'The window’s own `fetch`';
-
-export async function calls(stage: Stage): Promise<Row[]> {
-  const url = `${stage.api.url}small`;
-  const programs = [await stage.signedIn(), stage.fetching(), await stage.signedIn(1, { dpop: true })];
-  return withPages(stage, programs, async (pages) => {
-    const [many, fetchedMany] = await compareCalls(stage, pages, { url, batches: 10, together: 16 });
-    const [ours, theirs, dpop] = await compareCalls(stage, pages, { url, batches: 100 });
-    return [
-      { measure: 'A 1 KB call on loopback', unit: 'ms', ours, beside: ownFetch, theirs, most: 1 },
-      { measure: '16 such calls at once', unit: 'ms', ours: many, beside: ownFetch, theirs: fetchedMany },
-      {
-        measure: 'One such call with DPoP',
-        unit: 'ms',
-        ours: dpop,
-        beside: 'Without',
-        theirs: ours,
-        most: 1.3,
-      },
-    ];
-  });
-}
-
-/** Gives the page `createFetch`, as a product's window has it. */
-async function addKit(page: Page) {
-  const lib = { entry: sourceFile('renderer/kit/fetch.ts'), formats: ['iife'], name: 'kit' };
-  const [{ output }] = await build({ configFile: false, logLevel: 'warn', build: { lib, write: false } });
-  await page.evaluate(`() => { ${output[0].code}; window.kit = kit; }`);
-}
-
-export async function farCalls(stage: Stage): Promise<Row[]> {
-  const url = `${stage.far.api.origin}/small`;
-  const shapes: [string, Partial<Batches>, number?][] = [
-    ['Far GET', {}, 1.05],
-    ['Far GET of a new address, for which `fetch` needs a preflight', { unique: true }, 0.6],
-    ['Far POST that is `repeatable`', { post: 'repeatable' }, 1.05],
-    ['Far POST from `createFetch`', { post: 'createFetch' }, 1.05],
-    ['Far POST with an `Idempotency-Key`', { post: 'idempotency-key' }, 1.05],
-    ['Far plain POST, back to back', { post: 'plain' }],
-  ];
+async function rowsOf(stage: Stage, shapes: [string, Batches, number?][], rounds: number, warmUp: number) {
   return withPages(stage, [await stage.signedIn(), stage.fetching()], async (pages) => {
     // A page's code is compiled by loopback calls, which take less time than far ones.
     for (const page of pages)
       await page.evaluate(timeBatches, { url: `${stage.api.url}small`, batches: 300 });
-    await addKit(pages[0]);
     const rows: Row[] = [];
     for (const [measure, shape, most] of shapes) {
-      const [ours, theirs] = await compareCalls(stage, pages, { url, batches: 5, ...shape }, 11, 1);
-      rows.push({ measure, unit: 'ms', ours, beside: ownFetch, theirs, most });
+      const [ours, theirs] = await compareCalls(stage, pages, shape, rounds, warmUp);
+      rows.push({ measure, unit: 'ms', ours, beside: 'The window’s own `fetch`', theirs, most });
     }
     return rows;
   });
+}
+
+export function calls(stage: Stage): Promise<Row[]> {
+  const url = `${stage.api.url}small`;
+  const shapes: [string, Batches, number?][] = [
+    ['16 at once', { url, batches: 6, together: 16 }, 1.1],
+    ['1 KB on loopback', { url, batches: 60 }, 1.1],
+    ['The same by the bridge’s `request`', { url, batches: 60, bridge: true }],
+    ['30 MB of JSON', { url: `${stage.api.url}rows`, batches: 1 }, 1.1],
+  ];
+  return rowsOf(stage, shapes, 21, 5);
+}
+
+export function farCalls(stage: Stage): Promise<Row[]> {
+  const far = { url: `${stage.far.api.origin}/small`, batches: 5 };
+  const shapes: [string, Batches, number?][] = [
+    ['Far GET', far, 1.05],
+    ['Far GET of a new address, for which `fetch` needs a preflight', { ...far, unique: true }, 0.6],
+    ['Far POST', { ...far, post: 'repeatable' }, 1.05],
+    ['Far POST with `repeatable: false`', { ...far, post: 'once' }],
+  ];
+  return rowsOf(stage, shapes, 11, 1);
 }
 
 export async function leak(stage: Stage): Promise<Row[]> {
@@ -132,7 +122,7 @@ export async function leak(stage: Stage): Promise<Row[]> {
   program.args.push('--js-flags=--max-semi-space-size=2');
   async function memories(keep: boolean) {
     const running = stage.start(program);
-    const page = await running.page();
+    const page = await running.page().then(withKit);
     const after = async (batches: number) => {
       await page.evaluate(timeBatches, { url: `${stage.api.url}small`, batches, together: 16, keep });
       await pause(2000);
