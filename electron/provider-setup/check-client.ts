@@ -84,7 +84,7 @@ export async function clientFindings(
     new Intl.ListFormat('en-GB').format(facts.filter((fact) => fact[1] === confirmed).map(([what]) => what));
   const why = canAuthenticate
     ? 'The server’s answers did not tell. Sign in to find out.'
-    : 'The secret or key is asked for at the first sign-in.';
+    : 'That needs a saved provider with its secret or key.';
   if (listed(true)) findings.push({ level: 'ok', message: `The server accepts ${listed(true)}.` });
   if (listed(false)) findings.push({ level: 'warning', message: `Could not check ${listed(false)}. ${why}` });
   return findings;

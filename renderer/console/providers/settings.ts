@@ -20,6 +20,12 @@ const placeholders: Record<string, string> = {
   headers: 'name=value&other=value',
 };
 
+const formHints: Record<string, string> = {
+  issuer: 'With none, give the endpoints under “More settings”.',
+  scopes: 'Separate them with spaces.',
+  apis: 'Separate them with spaces. With none, no call can be made.',
+};
+
 /** Gives a field for each setting that fits on a line. */
 export function fieldsOf(settings: Record<string, Setting>, prefix = ''): FormField[] {
   return Object.entries(settings).flatMap(([name, { type, label, about, choices, keys = {} }]) => {
@@ -28,7 +34,7 @@ export function fieldsOf(settings: Record<string, Setting>, prefix = ''): FormFi
     if (type === 'object') return fieldsOf(keys, `${key}.`);
     if (type === 'scopeMap' || type === 'objects') return [];
     const options = type === 'flag' ? { true: 'Yes', false: 'No' } : choices;
-    const hint = about.replace(/`(.*?)`/g, '“$1”');
+    const hint = `${about.replace(/`(.*?)`/g, '“$1”')} ${formHints[key] ?? ''}`.trim();
     const placeholder = placeholders[key] ?? placeholders[type];
     return {
       key,
@@ -50,7 +56,10 @@ const pick = (...keys: string[]): FormField[] =>
 /** Only a new provider's id can be chosen, since accounts and the registered redirect URI refer to it. */
 export function layoutOf(preset: Preset | undefined, isNew: boolean): Layout {
   const needed = pick('issuer', 'clientId').map((field) => ({ ...field, optional: false }));
-  const scopes = pick('scopes').map((field) => ({ ...field, placeholder: preset && 'As the preset has it' }));
+  const scopes = pick('scopes').map((field) => ({
+    ...field,
+    hint: 'In place of the preset’s own, with spaces.',
+  }));
   const main = preset
     ? [...preset.fields, ...pick('clientSecret', 'grant', 'redirect'), ...scopes]
     : [...needed, ...pick('clientSecret', 'grant', 'redirect', 'scopes', 'apis', 'name')];
