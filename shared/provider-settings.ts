@@ -67,10 +67,7 @@ const server = {
     userinfo: address('Userinfo endpoint'),
     profile: address('Profile endpoint', 'Any JSON about the person, read in place of userinfo.'),
     emails: address('Email endpoint', 'A list of `{ email, primary, verified }`.'),
-    permissions: address(
-      'Permissions endpoint',
-      'Granted scopes, as a `data` list of `{ permission, status }`.',
-    ),
+    permissions: address('Permissions endpoint', 'A `data` list of `{ permission, status }`.'),
     jwks: address('Signing keys', 'Without them and an issuer, an ID token is ignored.'),
     revocation: address('Revocation endpoint'),
     introspection: address('Introspection endpoint'),
@@ -81,10 +78,7 @@ const server = {
     registration: address('Registration endpoint'),
   }),
   issuerAliases: texts('Other spellings of the issuer', 'Other issuers that an ID token may name.'),
-  multiTenant: flag(
-    'Several tenants',
-    'The metadata’s issuer may differ in its path, and hold `{tenantid}`.',
-  ),
+  multiTenant: flag('Several tenants', 'The metadata’s issuer may differ in path, as by `{tenantid}`.'),
 };
 
 const signIn = {
@@ -101,10 +95,7 @@ const signIn = {
   maxAge: row('seconds')('Longest time since login', 'In seconds.'),
   acrValues: row('words')('Kinds of authentication', 'Sent as `acr_values`.'),
   resource: texts('Resource', 'The APIs that the token is for (RFC 8707).'),
-  params: parameters(
-    'Sign-in parameters',
-    'Added to the authorization, device or client-credentials request.',
-  ),
+  params: parameters('Sign-in parameters', 'Added to the authorization, device or service request.'),
   par: flag('Push the authorization request (PAR)', 'RFC 9126. On if the server requires it.'),
   deviceFlow: flag('Offer “Use a code instead”', 'Offered if the server has the endpoint.'),
   devicePkce: flag('Use PKCE in the device flow'),
@@ -113,10 +104,7 @@ const signIn = {
     param: required(text('Login page’s parameter')),
   }),
   callbackParams: parameters('Callback parameters', 'A callback must carry just these values.'),
-  callbackHmac: flag(
-    'Signed callback',
-    'Its `hmac` is the HMAC-SHA256 of the rest, under the client secret.',
-  ),
+  callbackHmac: flag('Signed callback', 'Its `hmac` is the rest’s HMAC-SHA256 under the client secret.'),
   logoutRedirectParam: row('word')('Logout redirect parameter', 'In place of `post_logout_redirect_uri`.'),
 };
 
@@ -134,9 +122,7 @@ const tokens = {
   stepUpScopes: choice('Scopes that a challenge lists', { all: 'All are needed', any: 'One is enough' }),
   revocation: object('Revocation', 'For an endpoint that is not RFC 7009.', {
     method: required(choice('Revocation method', { POST: 'POST', DELETE: 'DELETE' })),
-    auth: required(
-      choice('Revocation credential', { none: 'None', basic: 'The secret', token: 'The token' }),
-    ),
+    auth: required(choice('Revocation credential', { none: 'None', basic: 'Secret', token: 'Token' })),
     jsonField: text('Revocation field', 'Carries the access token in JSON.'),
   }),
 };

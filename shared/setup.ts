@@ -38,3 +38,9 @@ export interface Finding {
   /** The key of the entry that is at fault, as a dotted path, where there is one. */
   field?: string;
 }
+
+export function unusedId(wanted: string, taken: string[]): string {
+  let id = wanted;
+  for (let count = 2; taken.includes(id); count++) id = `${wanted}-${count}`;
+  return id;
+}

@@ -2,10 +2,8 @@ import type { Input } from '../../shared/contract.ts';
 import { FoyerError } from '../../shared/errors.ts';
 import { plainText } from '../../shared/plain-text.ts';
 import { redirectUri } from '../../shared/redirect-uri.ts';
-import type { ProviderEntry } from '../../shared/setup.ts';
 import type { Client } from '../oauth/client.ts';
-import type { Clock, Send } from '../ports.ts';
-import type { Catalog } from '../providers/catalog.ts';
+import type { Send } from '../ports.ts';
 import { discover, isTrue, strings, toServer, type Metadata } from '../providers/discovery.ts';
 import type { PresetData } from '../providers/presets/preset.ts';
 import { recognize } from '../providers/presets/recognize.ts';
@@ -15,30 +13,10 @@ import { findServer } from './api-server.ts';
 import { documentRedirectUri } from '../providers/client-metadata.ts';
 import { probeTokenEndpoint } from './client-probe.ts';
 import { changeQuestion } from './confirmation.ts';
-import type { Consent } from './consent.ts';
+import type { Consent, SetupPorts } from './consent.ts';
 import { apiUrl, describeApi } from './protected-resource.ts';
-import {
-  authMethodsOf,
-  noRegistration,
-  register,
-  secretMethodOf,
-  type Registration,
-} from './registration.ts';
+import { authMethodsOf, noRegistration, register, secretMethodOf, type ClientEntry } from './registration.ts';
 import { freeId, settingsOf } from './window-entry.ts';
-
-interface Dependencies {
-  catalog: Catalog;
-  send: Send;
-  clock: Clock;
-  consent: Consent;
-  product: { name: string; scheme: string; homepage?: string; clientMetadataUrl?: string };
-  canReceive: (redirectUri: string) => Promise<string | undefined>;
-}
-
-export interface ApiEntry {
-  entry: ProviderEntry & { id: string };
-  secret?: Registration['secret'];
-}
 
 const identityScopes = ['openid', 'profile', 'email', 'offline_access'];
 
@@ -80,8 +58,9 @@ async function mixUpWith(
 export async function entryForApi(
   input: Input<'addApi'>,
   takenIds: string[],
-  { catalog, consent, product, clock, canReceive, ...network }: Dependencies,
-): Promise<ApiEntry> {
+  { catalog, product, clock, canReceive, ...network }: SetupPorts,
+  consent: Consent,
+): Promise<ClientEntry> {
   const { scheme, clientMetadataUrl } = product;
   const api = apiUrl(input.url);
   const send = traced(network.send, api.host, 'discovery');
@@ -152,6 +131,5 @@ export async function entryForApi(
   }
   if (!registration) return { entry: { ...entry, ...(server.endpoints.device && { deviceFlow: false }) } };
 
-  const { keys, secret } = await register(network.send, settings, metadata, product);
-  return { entry: { ...entry, ...keys }, secret };
+  return register(network.send, entry, metadata, product);
 }

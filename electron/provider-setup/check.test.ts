@@ -104,7 +104,7 @@ test.each([
     saying({}),
     { clientAuth: 'client_secret_post' },
     'warning',
-    /Could not check the client secret. .* first sign-in/,
+    /Could not check the client secret. .* needs a saved provider/,
   ],
   [
     'a token endpoint that is not there',

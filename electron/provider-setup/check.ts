@@ -1,7 +1,7 @@
 import { missingEndpoints, traitsOf } from '../../shared/grants.ts';
 import { toFailure } from '../../shared/errors.ts';
 import type { Finding } from '../../shared/setup.ts';
-import type { Clock, Send } from '../ports.ts';
+import type { Clock } from '../ports.ts';
 import {
   discover,
   getDocument,
@@ -16,15 +16,12 @@ import { callbackUri, usesBrowser } from '../../shared/redirect-uri.ts';
 import type { ClientConfiguration } from '../oauth/client.ts';
 import { asymmetricAlgorithms } from '../oauth/signature.ts';
 import { exchangeEndpoints } from './confirmation.ts';
+import type { SetupPorts } from './consent.ts';
 import { clientFindings } from './check-client.ts';
 import type { Endpoints, ProviderSettings, Server } from '../providers/settings.ts';
 
-export interface CheckDependencies {
-  send: Send;
-  clock: Clock;
+export interface CheckDependencies extends Pick<SetupPorts, 'send' | 'clock' | 'canReceive'> {
   scheme: string;
-  /** Says what would keep a callback from arriving, if anything. */
-  canReceive: (redirectUri: string) => Promise<string | undefined>;
   /** Gives the secret of a saved provider. An entry that is not saved gets none. */
   storedSecret?: (connection: ClientConfiguration) => string | undefined;
   /** Fails unless an origin that only the metadata names may be contacted. */

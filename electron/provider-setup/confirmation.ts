@@ -5,26 +5,9 @@ import { FoyerError } from '../../shared/errors.ts';
 import type { Question } from '../ports.ts';
 import { isLoopbackHost } from '../providers/address.ts';
 import { plainText } from '../../shared/plain-text.ts';
-import { labelOf } from '../../shared/provider-settings.ts';
+import { labelOf, providerSettings } from '../../shared/provider-settings.ts';
 import { redirectUri, usesBrowser } from '../../shared/redirect-uri.ts';
 import type { Endpoints, ProviderSettings } from '../providers/settings.ts';
-
-const roles: Record<keyof Endpoints, string> = {
-  authorization: 'sign-in page',
-  token: 'tokens',
-  userinfo: 'userinfo',
-  profile: 'profile',
-  emails: 'email addresses',
-  permissions: 'permissions',
-  jwks: 'keys',
-  revocation: 'revocation',
-  introspection: 'introspection',
-  validation: 'validation',
-  device: 'device codes',
-  endSession: 'sign-out page',
-  pushedAuthorization: 'pushed requests',
-  registration: 'registration',
-};
 
 interface Use {
   role: string;
@@ -41,7 +24,10 @@ function usesOf(settings: ProviderSettings): Use[] {
     ['metadata', discoveryUrl],
     ['relay page', redirectRelay ? redirect : undefined],
     ['login page', loginPage?.url],
-    ...Object.entries(roles).map(([key, role]) => [role, endpoints[key as keyof Endpoints]]),
+    ...Object.entries(providerSettings.endpoints.keys).map(([key, { label }]) => [
+      label.toLowerCase().replace(' endpoint', ''),
+      endpoints[key as keyof Endpoints],
+    ]),
     ...apis.map((api) => ['API', api]),
     ...exchangeEndpoints(settings).map((endpoint) => ['token exchange', endpoint]),
   ];

@@ -1,5 +1,5 @@
 import { FoyerError } from '../../shared/errors.ts';
-import type { Clock, Confirm, Question, Send } from '../ports.ts';
+import type { Clock, Confirm, Product, Question, Send } from '../ports.ts';
 import { parseUrl } from '../providers/address.ts';
 import type { Catalog } from '../providers/catalog.ts';
 import { changeQuestion, contactQuestion, originsOf, type Change } from './confirmation.ts';
@@ -17,11 +17,14 @@ export interface Consent {
   toChange(change: Change): Promise<Metadata | undefined>;
 }
 
-interface Dependencies {
+export interface SetupPorts {
   catalog: Catalog;
   send: Send;
   clock: Clock;
   confirm: Confirm;
+  product: Product;
+  /** Says what would keep a callback from arriving, if anything. */
+  canReceive: (redirectUri: string) => Promise<string | undefined>;
 }
 
 /** After this many refusals within the pause, the person gets a moment to close the window. */
@@ -32,7 +35,7 @@ const pause = 15_000;
  * The window has no network, and a look-up would give it one: the URL could carry whatever a script has
  * read. So no server is contacted until the person has seen its origin.
  */
-export function createConsent({ catalog, send, clock, confirm }: Dependencies): Consent {
+export function createConsent({ catalog, send, clock, confirm }: SetupPorts): Consent {
   const fixed = presets()
     .flatMap(({ settings }) => parseUrl(settings.issuer ?? '')?.origin ?? [])
     .filter((origin) => !origin.includes('{'));

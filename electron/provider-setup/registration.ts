@@ -6,24 +6,17 @@ import type { SecretBinding } from '../accounts/client-secrets.ts';
 import { explanationIn, findErrorResponse } from '../oauth/error-response.ts';
 import { sanitizeProviderText } from '../oauth/errors.ts';
 import { isServerFault } from '../oauth/http-status.ts';
-import type { Send } from '../ports.ts';
+import type { Product, Send } from '../ports.ts';
 import { strings, toServer, type Metadata } from '../providers/discovery.ts';
 import { protocolRequest, isObject } from '../providers/request.ts';
-import type { ProviderSettings } from '../providers/settings.ts';
 import { traced } from '../trace.ts';
+import { settingsOf } from './window-entry.ts';
 
 type SecretMethod = 'client_secret_basic' | 'client_secret_post';
 type Fields = Record<string, unknown>;
 
-interface Product {
-  name: string;
-  scheme: string;
-  homepage?: string;
-}
-
-export interface Registration {
-  /** These keys of an entry describe the new client. One that is undefined is to be removed. */
-  keys: ProviderEntry;
+export interface ClientEntry {
+  entry: ProviderEntry & { id: string };
   /** The secret goes into the vault, never into the file. */
   secret?: { binding: SecretBinding; value: string };
 }
@@ -75,9 +68,7 @@ function refusal(host: string, status: number, response: Fields): FoyerError {
   const { error, description = explanationIn(response) } = findErrorResponse(response) ?? {};
   const said = sanitizeProviderText([...new Set([error, description])].filter(Boolean).join(': '));
   const failed = `${host} did not register this app: ${said ? `“${said}”` : `status ${status}`}.`;
-  if (isServerFault(status)) {
-    return new FoyerError('offline', `${failed} Try again later.`);
-  }
+  if (isServerFault(status)) return new FoyerError('offline', `${failed} Try again later.`);
   return new FoyerError('provider_error', `${failed} ${registerManually}`, 'clientId');
 }
 
@@ -92,11 +83,12 @@ function secretIn(response: Fields, server: Metadata): { auth: SecretMethod; val
 /** Registers a client (RFC 7591 §3). The registration access token is dropped, since nothing would use it. */
 export async function register(
   send: Send,
-  settings: ProviderSettings,
+  entry: ClientEntry['entry'],
   server: Metadata,
   product: Product,
-): Promise<Registration> {
-  const { registration: endpoint, token = '', device } = toServer(settings, server).endpoints;
+): Promise<ClientEntry> {
+  const settings = settingsOf(entry);
+  const { registration: endpoint, token: tokenEndpoint = '', device } = toServer(settings, server).endpoints;
   const preferred = redirectUri(settings, product.scheme);
   if (!endpoint) throw noRegistration(server.issuer, preferred);
   const { host } = new URL(endpoint);
@@ -133,7 +125,8 @@ export async function register(
   const expiry = Math.floor(Number(response.client_secret_expires_at));
   const expires = secret && Number.isSafeInteger(expiry) && expiry > 0;
   return {
-    keys: {
+    entry: {
+      ...entry,
       clientId,
       clientAuth: secret?.auth,
       clientSecret: undefined,
@@ -141,9 +134,6 @@ export async function register(
       ...(uri !== preferred && { redirect: 'loopback', redirectRelay: undefined }),
       ...(device && !deviceFlow && { deviceFlow: false }),
     },
-    secret: secret && {
-      binding: { providerId: settings.id, clientId, tokenEndpoint: token },
-      value: secret.value,
-    },
+    secret: secret && { binding: { providerId: entry.id, clientId, tokenEndpoint }, value: secret.value },
   };
 }

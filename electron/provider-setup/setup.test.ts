@@ -33,7 +33,7 @@ describe('adding', () => {
     });
     expect(catalog.list()).toMatchObject([{ id: 'spotify-2', name: 'Spotify' }]);
     expect(questions).toMatchObject([{ warning: false }]);
-    expect(questions[0]!.lines).toContain('• https://accounts.spotify.com for sign-in page, tokens');
+    expect(questions[0]!.lines).toContain('• https://accounts.spotify.com for authorization, token');
     expect(questions[0]!.lines).toContain('• https://api.spotify.com for profile, API');
   });
 

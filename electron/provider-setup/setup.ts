@@ -1,21 +1,20 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Input, Output } from '../../shared/contract.ts';
+import type { CallName, Input, Output } from '../../shared/contract.ts';
 import { FoyerError } from '../../shared/errors.ts';
 import type { ProviderEntry } from '../../shared/setup.ts';
-import type { Clock, Confirm, FileDialogs, Send } from '../ports.ts';
-import type { SecretBinding } from '../accounts/client-secrets.ts';
+import type { FileDialogs } from '../ports.ts';
+import type { ClientSecrets } from '../accounts/client-secrets.ts';
 import type { Client, ClientConfiguration } from '../oauth/client.ts';
 import { readBothDocuments, strings, toServer } from '../providers/discovery.ts';
 import { recognize } from '../providers/presets/recognize.ts';
 import { traced } from '../trace.ts';
 import { saveRelayPage } from './relay-page.ts';
-import { entryForApi, type ApiEntry } from './api-entry.ts';
-import type { Catalog } from '../providers/catalog.ts';
+import { entryForApi } from './api-entry.ts';
 import { checkSetUp } from './check.ts';
 import { originsOf, registrationQuestion, removalQuestion } from './confirmation.ts';
 import { isRegistrationGone } from './client-probe.ts';
-import { register } from './registration.ts';
-import { createConsent } from './consent.ts';
+import { register, type ClientEntry } from './registration.ts';
+import { createConsent, type SetupPorts } from './consent.ts';
 import { resolveEntry } from '../providers/file/entry.ts';
 import { withEntryAdded, withEntryChanged, withEntryRemoved } from '../providers/file/edit.ts';
 import { openForEdit, writeProvidersFile, type OpenFile } from '../providers/file/store.ts';
@@ -25,38 +24,14 @@ import type { ProviderSettings } from '../providers/settings.ts';
 import { presetViews } from '../providers/presets/fill.ts';
 import { asJson, editOf, freeId, settingsOf, withoutSecret } from './window-entry.ts';
 
-export interface SetupOptions {
-  catalog: Catalog;
-  send: Send;
-  clock: Clock;
-  product: {
-    name: string;
-    scheme: string;
-    allowUserProviders: boolean;
-    homepage?: string;
-    clientMetadataUrl?: string;
-  };
-  confirm: Confirm;
+export interface SetupOptions extends SetupPorts {
   files: Pick<FileDialogs, 'save'>;
-  canReceive: (redirectUri: string) => Promise<string | undefined>;
-  secrets: {
-    store(binding: SecretBinding, secret: string): Promise<void>;
-    stored(configuration: ClientConfiguration): string | undefined;
-    forget(providerId: string): Promise<void>;
-  };
+  secrets: Pick<ClientSecrets, 'store' | 'stored' | 'forget'>;
   onChange: () => void;
 }
 
 type SetupCall =
-  | 'getProvider'
-  | 'addProvider'
-  | 'addApi'
-  | 'updateProvider'
-  | 'removeProvider'
-  | 'registerAgain'
-  | 'checkProvider'
-  | 'suggestPreset'
-  | 'saveRelayPage';
+  Extract<CallName, `${string}Provider`> | 'addApi' | 'registerAgain' | 'suggestPreset' | 'saveRelayPage';
 
 export type Setup = { [Name in SetupCall]: (input: Input<Name>) => Promise<Output<Name>> } & {
   listPresets: () => Promise<Output<'listPresets'>>;
@@ -64,6 +39,7 @@ export type Setup = { [Name in SetupCall]: (input: Input<Name>) => Promise<Outpu
   keepRegistered: (client: Client) => Promise<ProviderSettings>;
 };
 
+const badId = (message: string): FoyerError => new FoyerError('invalid_input', message, 'id');
 const noSuchProvider = (id: string): FoyerError =>
   new FoyerError('invalid_input', `There is no provider "${plainText(id, 64)}". Choose one from the list.`);
 
@@ -150,7 +126,7 @@ export function createSetup(options: SetupOptions): Setup {
     options.onChange();
   }
 
-  async function saveClient(before: FileEntry | undefined, { entry, secret }: ApiEntry): Promise<void> {
+  async function saveClient(before: FileEntry | undefined, { entry, secret }: ClientEntry): Promise<void> {
     await save(entry.id, before, entry);
     if (secret) await secrets.store(secret.binding, secret.value);
     fresh.add(entry.id);
@@ -163,8 +139,7 @@ export function createSetup(options: SetupOptions): Setup {
       const metadata = await readBothDocuments(before.settings, traced(send, id, 'discovery'));
       const { registration } = toServer(before.settings, metadata).endpoints;
       if (ask && registration) await consent.to(registrationQuestion(before.settings, registration));
-      const { keys, secret } = await register(send, before.settings, metadata, product);
-      await saveClient(before, { entry: { ...before.written, ...keys, id }, secret });
+      await saveClient(before, await register(send, { ...before.written, id }, metadata, product));
     });
 
   return {
@@ -200,13 +175,8 @@ export function createSetup(options: SetupOptions): Setup {
         const { id, ...given } = asJson(input.entry);
         const entry = { id: id || freeId(given, takenIn(file)), ...given };
         const settings = settingsOf(entry);
-        if (takenIn(file).includes(settings.id)) {
-          throw new FoyerError(
-            'invalid_input',
-            `Another provider has the id "${settings.id}". Choose another.`,
-            'id',
-          );
-        }
+        if (takenIn(file).includes(settings.id))
+          throw badId(`Another provider has the id "${settings.id}". Choose another.`);
         // Most servers give no refresh token without this scope, and some refuse it, so the metadata decides.
         const suggests =
           !settings.preset &&
@@ -218,17 +188,14 @@ export function createSetup(options: SetupOptions): Setup {
           : [];
         const metadata = await consent.toChange({ settings, scheme, notes });
         const offline = suggests && strings(metadata?.scopes_supported)?.includes('offline_access');
-        await save(
-          settings.id,
-          undefined,
-          offline ? { ...entry, scopes: [...settings.scopes, 'offline_access'] } : entry,
-        );
+        const scopes = offline && { scopes: [...settings.scopes, 'offline_access'] };
+        await save(settings.id, undefined, { ...entry, ...scopes });
         return { providerId: settings.id };
       }),
 
     addApi: (input) =>
       exclusively(async (file) => {
-        const added = await entryForApi(input, takenIn(file), { ...options, consent });
+        const added = await entryForApi(input, takenIn(file), options, consent);
         await saveClient(undefined, added);
         return { providerId: added.entry.id };
       }),
@@ -240,13 +207,8 @@ export function createSetup(options: SetupOptions): Setup {
           id: providerId,
           ...asJson(given),
         });
-        if (settings.id !== providerId) {
-          throw new FoyerError(
-            'invalid_input',
-            'An id cannot change, since accounts refer to it. Add a new provider.',
-            'id',
-          );
-        }
+        if (settings.id !== providerId)
+          throw badId('An id cannot change, since accounts refer to it. Add a new provider.');
         const losesSecret =
           before.settings.clientAuth !== 'none' && before.settings.clientSecret !== '' && !keepsSecret;
         const notes = losesSecret

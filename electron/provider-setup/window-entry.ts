@@ -1,6 +1,6 @@
 // Checks entries that come over the bridge, where anything may have been written into them.
 import { FoyerError } from '../../shared/errors.ts';
-import type { ProviderEntry } from '../../shared/setup.ts';
+import { unusedId, type ProviderEntry } from '../../shared/setup.ts';
 import { parseUrl } from '../providers/address.ts';
 import { withScheme } from '../providers/file/entry-spelling.ts';
 import { resolveEntry } from '../providers/file/entry.ts';
@@ -60,10 +60,7 @@ export function freeId({ name, preset, issuer }: ProviderEntry, taken: string[])
       .slice(0, 40)
       .replace(/^-|-$/g, ''),
   );
-  const wanted = slugs.find(Boolean) ?? 'provider';
-  let id = wanted;
-  for (let count = 2; taken.includes(id); count++) id = `${wanted}-${count}`;
-  return id;
+  return unusedId(slugs.find(Boolean) ?? 'provider', taken);
 }
 
 /** Lists everything that decides where a client's secret is sent. */

@@ -45,9 +45,10 @@ export function announce(announcement: string): void {
 /** Shows how a call of the bridge ended, unless the person cancelled it. */
 export async function report<Value>(
   call: Promise<Result<Value>>,
-  success: (value: Value) => string,
+  success?: (value: Value) => string,
 ): Promise<void> {
   const result = await call;
-  if (result.ok) showMessage({ tone: 'success', text: success(result.value) });
-  else if (result.error.code !== 'cancelled') showMessage({ tone: 'error', text: result.error.message });
+  if (result.ok && success) showMessage({ tone: 'success', text: success(result.value) });
+  else if (!result.ok && result.error.code !== 'cancelled')
+    showMessage({ tone: 'error', text: result.error.message });
 }

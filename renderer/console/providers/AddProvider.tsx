@@ -1,15 +1,15 @@
 import { useEffect, useState, type ReactNode } from 'react';
 import type { Result } from '../../../shared/errors.ts';
-import type { Preset, ProviderEntry } from '../../../shared/setup.ts';
+import { unusedId, type Preset, type ProviderEntry } from '../../../shared/setup.ts';
 import { Avatar } from '../../kit/parts/Avatar.tsx';
 import { Banner } from '../../kit/parts/Banner.tsx';
 import { Tabs } from '../../kit/parts/Tabs.tsx';
 import { useFoyer } from '../../kit/react.ts';
 import { saveDraft, useDraft } from '../shell/drafts.ts';
 import { navigate, signIn } from '../shell/navigation.ts';
-import { presetEntry } from './entry.ts';
+import { presetEntry, type Edits } from './entry.ts';
 import { Page } from './Page.tsx';
-import { ProviderForm, type Draft } from './ProviderForm.tsx';
+import { ProviderForm } from './ProviderForm.tsx';
 import { Registration } from './Registration.tsx';
 import { layoutOf, type Layout } from './settings.ts';
 
@@ -39,14 +39,8 @@ async function add(entry: ProviderEntry): Promise<Result<{ providerId: string }>
   if (result.ok) {
     const { providerId } = result.value;
     saveDraft(placeDraft, undefined);
-    navigate(
-      { screen: 'providers' },
-      {
-        tone: 'success',
-        text: 'The provider is added.',
-        action: { label: 'Sign in now', run: () => signIn({ providerId }, { screen: 'providers' }) },
-      },
-    );
+    const action = { label: 'Sign in now', run: () => signIn({ providerId }, { screen: 'providers' }) };
+    navigate({ screen: 'providers' }, { tone: 'success', text: 'The provider is added.', action });
   }
   return result;
 }
@@ -62,13 +56,6 @@ async function addApi(entry: ProviderEntry): Promise<Result<{ providerId: string
   return result;
 }
 
-/** The id is settled before the form, since the redirect URI that the user registers holds it. */
-function freeId(wanted: string, taken: string[]): string {
-  let id = wanted;
-  for (let count = 2; taken.includes(id); count++) id = `${wanted}-${count}`;
-  return id;
-}
-
 /** Without a name the provider would be called by its id, which says nothing here. */
 function addByIssuer(entry: ProviderEntry): Promise<Result<{ providerId: string }>> {
   const { issuer, endpoints } = entry as { issuer?: string; endpoints?: { token?: string } };
@@ -79,9 +66,9 @@ function addByIssuer(entry: ProviderEntry): Promise<Result<{ providerId: string 
 function PresetPage({ preset, id, onBack }: { preset: Preset; id: string; onBack: () => void }): ReactNode {
   return (
     <Page title={`Add ${preset.name}`} back={{ label: 'All presets', run: onBack }}>
-      {(preset.legacy || preset.caveat) && (
+      {preset.caveat && (
         <Banner tone="warning" title={preset.legacy ? 'This provider uses a legacy flow' : undefined}>
-          {preset.caveat ?? 'Its token comes through the browser’s address bar, where it is easier to steal.'}
+          {preset.caveat}
         </Banner>
       )}
       <ProviderForm
@@ -99,13 +86,13 @@ function PresetPage({ preset, id, onBack }: { preset: Preset; id: string; onBack
 
 interface OfferProps {
   typed: ProviderEntry;
-  draft: Draft;
+  edits: Edits;
   presets: Preset[];
   onAccept: (preset: Preset) => void;
 }
 
 /** Offers the preset that the typed issuer belongs to, and carries the other typed values over to it. */
-function PresetOffer({ typed: { issuer, id, clientId }, draft, presets, onAccept }: OfferProps): ReactNode {
+function PresetOffer({ typed: { issuer, id, clientId }, edits, presets, onAccept }: OfferProps): ReactNode {
   const [found, setFound] = useState<ProviderEntry | null>(null);
   useEffect(() => {
     if (typeof issuer !== 'string') return undefined;
@@ -121,8 +108,7 @@ function PresetOffer({ typed: { issuer, id, clientId }, draft, presets, onAccept
   const preset = presets.find((each) => each.id === entry?.preset);
   function accept(chosen: Preset): void {
     // With a client ID in hand, the person has already registered the redirect URI that holds this id.
-    const edits = { ...entry, ...draft.edits, issuer: undefined, id: clientId ? id : undefined };
-    saveDraft(presetDraft(chosen), { ...draft, edits });
+    saveDraft(presetDraft(chosen), { ...entry, ...edits, issuer: undefined, id: clientId ? id : undefined });
     onAccept(chosen);
   }
   return (
@@ -153,7 +139,7 @@ export function AddProvider({ presets, back }: Props): ReactNode {
   const [place, setPlace] = useDraft<{ way: 'preset' | 'issuer' | 'api'; presetId?: string }>(placeDraft);
   const way = place?.way ?? 'preset';
   const chosen = presets.find(({ id }) => id === place?.presetId);
-  // The accounts of a removed provider still refer to its id.
+  // The id comes first, since the redirect URI holds it. The accounts of a removed provider still use theirs.
   const takenIds = [...providers.map(({ id }) => id), ...accounts.map(({ providerId }) => providerId)];
   const choose = (preset: Preset): void => setPlace({ way, presetId: preset.id });
   const tiles = (legacy: boolean): ReactNode => (
@@ -172,7 +158,7 @@ export function AddProvider({ presets, back }: Props): ReactNode {
   );
 
   if (chosen)
-    return <PresetPage preset={chosen} id={freeId(chosen.id, takenIds)} onBack={() => setPlace({ way })} />;
+    return <PresetPage preset={chosen} id={unusedId(chosen.id, takenIds)} onBack={() => setPlace({ way })} />;
   return (
     <Page title="Add provider" back={back}>
       <Tabs
@@ -197,12 +183,12 @@ export function AddProvider({ presets, back }: Props): ReactNode {
         {way === 'issuer' && (
           <ProviderForm
             name="add-provider/issuer"
-            entry={{ id: freeId('provider', takenIds) }}
+            entry={{ id: unusedId('provider', takenIds) }}
             layout={layoutOf(undefined, true)}
-            header={(edited, draft) => (
+            header={(edited, edits) => (
               <>
                 <Registration entry={edited} isNew />
-                <PresetOffer typed={edited} draft={draft} presets={presets} onAccept={choose} />
+                <PresetOffer typed={edited} edits={edits} presets={presets} onAccept={choose} />
               </>
             )}
             submitLabel="Add provider"

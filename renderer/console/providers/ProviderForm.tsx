@@ -1,22 +1,16 @@
 import { useEffect, useRef, useState, type ReactNode, type SyntheticEvent } from 'react';
 import type { Failure, Result } from '../../../shared/errors.ts';
 import type { Preset, ProviderEntry } from '../../../shared/setup.ts';
-import { showMessage } from '../../kit/messages.ts';
+import { report } from '../../kit/messages.ts';
 import { Banner } from '../../kit/parts/Banner.tsx';
 import { useDraft } from '../shell/drafts.ts';
-import { apiFields, joinApis, splitApis, type TokenApi } from './api-tokens.ts';
+import { apiFields, joinApis, placesIn, shownApiFields, splitApis } from './api-tokens.ts';
 import { FindingList, useCheck } from './Check.tsx';
 import { controlsOf } from './choices.ts';
 import { Control } from './Control.tsx';
 import { fieldAt, withEdits, withLabels, type Edits, type FormField } from './entry.ts';
 import { allFields, type Layout } from './settings.ts';
 import { TokenApis } from './TokenApis.tsx';
-
-/** What was typed. It is laid over the entry, so it never holds what the person has not touched. */
-export interface Draft {
-  edits?: Edits;
-  tokenApis?: TokenApi[];
-}
 
 interface Props {
   /** The draft is kept under this name until it is saved or discarded. */
@@ -28,16 +22,15 @@ interface Props {
   /** The field of this key starts with the focus. */
   focus?: string;
   /** This is shown above the fields, and follows the entry as it is edited. */
-  header?: (entry: ProviderEntry, draft: Draft) => ReactNode;
+  header?: (entry: ProviderEntry, edits: Edits) => ReactNode;
   submitLabel: string;
   onSubmit: (entry: ProviderEntry) => Promise<Result<{ providerId: string }>>;
 }
 
 export function ProviderForm(props: Props): ReactNode {
   const { name, entry, layout, preset, hasSecret, focus, header, submitLabel, onSubmit } = props;
-  const [draft, setDraft] = useDraft<Draft>(name);
-  const { plain, tokenApis: savedApis } = splitApis(entry);
-  const { edits = {}, tokenApis = savedApis } = draft ?? {};
+  const [draft, setDraft] = useDraft<Edits>(name);
+  const edits = draft ?? {};
   // A form with no further settings holds less than a whole entry, which cannot be checked or given APIs.
   const wholeEntry = layout.more.length > 0;
   const [saving, setSaving] = useState(false);
@@ -45,20 +38,19 @@ export function ProviderForm(props: Props): ReactNode {
   const { findings, check, forget } = useCheck();
   const form = useRef<HTMLFormElement>(null);
 
-  const own = allFields(layout);
-  const { entry: edited, indexes } = joinApis(withEdits(plain, own, edits), tokenApis);
-  const all = own.concat(
-    indexes.flatMap((index) =>
-      apiFields.map(({ key, label }) => ({
-        key: `apis.${index}.${key}`,
-        label,
-      })),
-    ),
-  );
+  const plain = splitApis(entry);
+  const places = placesIn(plain, edits);
+  const all = allFields(layout).concat(places.flatMap(apiFields));
+  const split = withEdits(plain, all, edits);
+  const { entry: edited, indexes } = joinApis(split, places);
   const fault =
     failure ?? (Array.isArray(findings) ? findings.find(({ level }) => level === 'error') : undefined);
   const [opening, setOpening] = useState(focus);
-  const invalid = fieldAt(fault?.field ?? opening ?? '', all);
+  const path = (fault?.field ?? opening ?? '').replace(/^apis\.(\d+)/, (item, index) => {
+    const place = places[indexes.indexOf(Number(index))];
+    return place === undefined ? item : `ownToken.${place}`;
+  });
+  const invalid = fieldAt(path, all);
 
   useEffect(() => {
     const control = form.current?.querySelector<HTMLElement>('[aria-invalid="true"]');
@@ -68,20 +60,11 @@ export function ProviderForm(props: Props): ReactNode {
     control?.focus();
   }, [failure]);
 
-  function change(next: Draft | undefined): void {
+  function change(next: Edits | undefined): void {
     setDraft(next && { ...draft, ...next });
     setFailure(undefined);
     setOpening(undefined);
     forget();
-  }
-
-  async function askForSecret(providerId: string): Promise<void> {
-    const result = await window.foyer.setClientSecret({ providerId });
-    if (result.ok || result.error.code === 'cancelled') return;
-    showMessage({
-      tone: 'warning',
-      text: `Saved, but with no secret. ${withLabels(result.error.message, all)}`,
-    });
   }
 
   function submit(event: SyntheticEvent): void {
@@ -93,8 +76,8 @@ export function ProviderForm(props: Props): ReactNode {
       setSaving(false);
       if (!result.ok) return setFailure(result.error);
       setDraft(undefined);
-      if (edits.clientSecret === 'ask' && edited.clientAuth !== 'none')
-        void askForSecret(result.value.providerId);
+      if (edits.clientSecret !== 'ask' || edited.clientAuth === 'none') return;
+      void report(window.foyer.setClientSecret(result.value));
     });
   }
 
@@ -109,7 +92,7 @@ export function ProviderForm(props: Props): ReactNode {
             value={value}
             required={!field.optional && !(field.key === 'issuer' && 'endpoints' in edited)}
             invalid={field.key === invalid?.key}
-            onChange={(next) => change({ edits: { ...edits, ...(edit?.(next) ?? { [field.key]: next }) } })}
+            onChange={(next) => change(edit?.(next) ?? { [field.key]: next })}
           />
         ))}
     </div>
@@ -117,16 +100,13 @@ export function ProviderForm(props: Props): ReactNode {
 
   return (
     <form ref={form} className="stack" onSubmit={submit}>
-      {header?.(edited, draft ?? {})}
+      {header?.(edited, edits)}
       {controls(layout.main)}
       {wholeEntry && (
         <>
-          <TokenApis
-            apis={tokenApis}
-            indexes={indexes}
-            invalidKey={invalid?.key}
-            onChange={(apis) => change({ tokenApis: apis })}
-          />
+          <TokenApis places={places} onChange={change}>
+            {(place) => controls(shownApiFields(split, place))}
+          </TokenApis>
           <details className="more-settings">
             <summary>More settings</summary>
             {layout.more.map(({ title, fields }) => (

@@ -13,6 +13,23 @@ import { RedirectUri } from './RedirectUri.tsx';
 function Row({ provider }: { provider: Provider }): ReactNode {
   const { id: providerId, name, grant, editable, redirectUri, redirectRelay, usesSecret, caveat } = provider;
   const { findings, check } = useCheck();
+  const button = (text: string, preposition: string, run: () => unknown): ReactNode => (
+    <button aria-label={`${text} ${preposition}${name}`} onClick={() => void run()}>
+      {text}
+    </button>
+  );
+  const replaceSecret = () =>
+    report(window.foyer.setClientSecret({ providerId }), () => 'The new secret is stored.');
+  const saveRelayPage = () =>
+    report(
+      window.foyer.saveRelayPage({ providerId }),
+      (file) => `Saved as ${file.name}. Publish it at ${redirectUri}.`,
+    );
+  const remove = () =>
+    report(window.foyer.removeProvider({ providerId }), () => {
+      saveDraft(`edit-provider/${providerId}`, undefined);
+      return `${name} is removed.`;
+    });
   return (
     <li>
       <Avatar name={name} shape="tile" />
@@ -24,59 +41,12 @@ function Row({ provider }: { provider: Provider }): ReactNode {
         </span>
       </div>
       <div className="actions">
-        <button
-          aria-label={`Sign in to ${name}`}
-          onClick={() => signIn({ providerId }, { screen: 'providers' })}
-        >
-          Sign in
-        </button>
-        <button aria-label={`Check ${name}`} onClick={() => check({ providerId })}>
-          Check
-        </button>
-        {usesSecret && (
-          <button
-            aria-label={`Replace secret of ${name}`}
-            onClick={() =>
-              void report(window.foyer.setClientSecret({ providerId }), () => 'The new secret is stored.')
-            }
-          >
-            Replace secret
-          </button>
-        )}
-        {redirectRelay && (
-          <button
-            aria-label={`Save relay page of ${name}`}
-            onClick={() =>
-              void report(
-                window.foyer.saveRelayPage({ providerId }),
-                (file) => `Saved as ${file.name}. Publish it at ${redirectUri}.`,
-              )
-            }
-          >
-            Save relay page
-          </button>
-        )}
-        {editable && (
-          <>
-            <button
-              aria-label={`Edit ${name}`}
-              onClick={() => navigate({ screen: 'edit-provider', providerId })}
-            >
-              Edit
-            </button>
-            <button
-              aria-label={`Remove ${name}`}
-              onClick={() =>
-                void report(window.foyer.removeProvider({ providerId }), () => {
-                  saveDraft(`edit-provider/${providerId}`, undefined);
-                  return `${name} is removed.`;
-                })
-              }
-            >
-              Remove
-            </button>
-          </>
-        )}
+        {button('Sign in', 'to ', () => signIn({ providerId }, { screen: 'providers' }))}
+        {button('Check', '', () => check({ providerId }))}
+        {usesSecret && button('Replace secret', 'of ', replaceSecret)}
+        {redirectRelay && button('Save relay page', 'of ', saveRelayPage)}
+        {editable && button('Edit', '', () => navigate({ screen: 'edit-provider', providerId }))}
+        {editable && button('Remove', '', remove)}
       </div>
       {redirectUri && <RedirectUri uri={redirectUri} />}
       {caveat && <p className="row-note muted small">{caveat}</p>}

@@ -9,7 +9,9 @@ import { AddProvider } from './AddProvider.tsx';
 import { EditProvider } from './EditProvider.tsx';
 import { ProviderList } from './ProviderList.tsx';
 
-function WithPresets({ children }: { children: (presets: Preset[]) => ReactNode }): ReactNode {
+type Props = { state: State; route: Route };
+
+function Form({ state, route }: Props): ReactNode {
   const [presets, setPresets] = useState<Preset[]>();
   useEffect(() => {
     void window.foyer.listPresets().then((result) => {
@@ -17,31 +19,17 @@ function WithPresets({ children }: { children: (presets: Preset[]) => ReactNode 
       if (!result.ok) showMessage({ tone: 'error', text: result.error.message });
     });
   }, []);
-  return presets && children(presets);
-}
-
-export function SetUp({ state, route }: { state: State; route: Route }): ReactNode {
-  if (route.screen === 'providers') return <ProviderList state={state} />;
-  const edited = state.providers.find(
-    ({ id }) => route.screen === 'edit-provider' && id === route.providerId,
-  );
+  if (!presets) return null;
+  if (route.screen === 'edit-provider') {
+    const provider = state.providers.find(({ id }) => id === route.providerId);
+    return provider && <EditProvider provider={provider} presets={presets} focus={route.field} />;
+  }
   const back =
     state.accounts.length === 0
       ? { label: 'Back to sign-in', run: () => navigate({ screen: 'home' }) }
       : { label: 'All providers', run: () => navigate({ screen: 'providers' }) };
-  return (
-    <WithPresets>
-      {(presets) =>
-        edited ? (
-          <EditProvider
-            provider={edited}
-            presets={presets}
-            focus={route.screen === 'edit-provider' ? route.field : undefined}
-          />
-        ) : (
-          <AddProvider presets={presets} back={back} />
-        )
-      }
-    </WithPresets>
-  );
+  return <AddProvider presets={presets} back={back} />;
 }
+
+export const SetUp = ({ state, route }: Props): ReactNode =>
+  route.screen === 'providers' ? <ProviderList state={state} /> : <Form state={state} route={route} />;

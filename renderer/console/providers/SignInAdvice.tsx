@@ -1,6 +1,5 @@
 import './providers.css';
 import type { ReactNode } from 'react';
-import type { Result } from '../../../shared/errors.ts';
 import { report } from '../../kit/messages.ts';
 import { useFoyer } from '../../kit/react.ts';
 import { TraceButton } from '../../kit/screens/TraceButton.tsx';
@@ -13,10 +12,12 @@ export function SignInAdvice({ providerId }: { providerId: string }): ReactNode 
   const { providers, product } = useFoyer();
   const { redirectUri, editable, canRegister } = providers.find(({ id }) => id === providerId) ?? {};
   const { findings, check } = useCheck();
-  async function registerAgain(): Promise<Result<void>> {
-    const result = await window.foyer.registerAgain({ providerId });
-    return result.ok ? window.foyer.reopenBrowser() : result;
-  }
+  const registerAgain = () =>
+    report(
+      window.foyer
+        .registerAgain({ providerId })
+        .then((result) => (result.ok ? window.foyer.reopenBrowser() : result)),
+    );
   return (
     <>
       <p>
@@ -28,15 +29,7 @@ export function SignInAdvice({ providerId }: { providerId: string }): ReactNode 
         {editable && product.allowUserProviders && (
           <button onClick={() => navigate({ screen: 'edit-provider', providerId })}>Edit</button>
         )}
-        {editable && canRegister && (
-          <button
-            onClick={() =>
-              void report(registerAgain(), () => 'The app is registered again. Go on in your browser.')
-            }
-          >
-            Register again
-          </button>
-        )}
+        {editable && canRegister && <button onClick={() => void registerAgain()}>Register again</button>}
         <TraceButton providerId={providerId} />
       </div>
       <FindingList findings={findings} />

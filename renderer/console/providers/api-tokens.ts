@@ -1,45 +1,49 @@
-// The form shows the plain URLs of `apis` in one field, and each API that has a token of its own apart.
+// The form shows the plain URLs of `apis` in one field. An API with a token of its own is held apart, under
+// `ownToken.<place>`, where the place is its index in the saved list: relative URLs resolve against the first.
 import { providerSettings } from '../../../shared/provider-settings.ts';
 import type { ProviderEntry } from '../../../shared/setup.ts';
 import { isRecord } from '../json.ts';
-import { withEdits, type Edits, type FormField } from './entry.ts';
+import { shownValue, type Edits, type FormField } from './entry.ts';
 import { fieldsOf } from './settings.ts';
 
-export interface TokenApi {
-  /** This is its place in `apis`. The first API matters, since relative URLs resolve against it. */
-  position: number;
-  item: ProviderEntry;
-  edits: Edits;
-}
-
-const [url, ...token] = fieldsOf(providerSettings.apis.keys) as [FormField, ...FormField[]];
-
-export const apiFields = [{ ...url, optional: false, placeholder: 'https://orders.acme.example/' }, ...token];
-
-/** A refresh has no use for these. */
-export const exchangeKeys = ['token.audience', 'token.subject', 'token.endpoint', 'token.clientId'];
-
-export const editedItem = ({ item, edits }: TokenApi): ProviderEntry => withEdits(item, apiFields, edits);
-
-export function splitApis(entry: ProviderEntry): { plain: ProviderEntry; tokenApis: TokenApi[] } {
+export function splitApis(entry: ProviderEntry): ProviderEntry {
   const items: unknown[] = [entry.apis].flat();
-  const tokenApis = items.flatMap((item, position) => (isRecord(item) ? { position, item, edits: {} } : []));
-  const plain = tokenApis.length > 0 ? { ...entry, apis: items.filter((item) => !isRecord(item)) } : entry;
-  return { plain, tokenApis };
+  const ownToken = Object.fromEntries([...items.entries()].filter(([, item]) => isRecord(item)));
+  return items.some(isRecord) ? { ...entry, apis: items.filter((item) => !isRecord(item)), ownToken } : entry;
 }
 
-/** Puts the two back together, and gives the index that each API with a token has ended up at. */
+/** Once an API has been added or removed, the edit `ownToken` lists the places. */
+export const placesIn = ({ ownToken = {} }: ProviderEntry, edits: Edits): number[] =>
+  (edits.ownToken?.split(' ').filter(Boolean) ?? Object.keys(ownToken as object)).map(Number);
+
+export const apiFields = (place: number): FormField[] =>
+  fieldsOf(providerSettings.apis.keys, `ownToken.${place}.`).map((field) => ({
+    ...field,
+    optional: !field.key.endsWith('.url'),
+  }));
+
+/** A refresh has no use for an exchange's fields. One that has a value stays, or it could not be emptied. */
+export function shownApiFields(entry: ProviderEntry, place: number): FormField[] {
+  const exchanges = !['', 'refresh_token'].includes(
+    shownValue(entry, { key: `ownToken.${place}.token.grant` }),
+  );
+  return apiFields(place).filter(
+    (field) =>
+      exchanges || !/(audience|subject|endpoint|clientId)$/.test(field.key) || shownValue(entry, field),
+  );
+}
+
+/** Puts the two back together, and gives the index at which each place has ended up. */
 export function joinApis(
-  plain: ProviderEntry,
-  tokenApis: TokenApi[],
+  split: ProviderEntry,
+  places: number[],
 ): { entry: ProviderEntry; indexes: number[] } {
-  const { apis: urls = [], ...rest } = plain;
-  const listed: unknown[] = typeof urls === 'string' ? urls.split(/,?\s+/).filter(Boolean) : [urls].flat();
-  if (tokenApis.length === 0) return { entry: listed.length > 0 ? plain : rest, indexes: [] };
-  const indexes = tokenApis.map((api) => {
-    const index = Math.min(api.position, listed.length);
-    listed.splice(index, 0, editedItem(api));
+  const { apis: urls = [], ownToken, ...rest } = split;
+  const apis: unknown[] = typeof urls === 'string' ? urls.split(/,?\s+/).filter(Boolean) : [urls].flat();
+  const indexes = places.map((place) => {
+    const index = Math.min(place, apis.length);
+    apis.splice(index, 0, (ownToken as Record<number, object> | undefined)?.[place] ?? {});
     return index;
   });
-  return { entry: { ...plain, apis: listed }, indexes };
+  return { entry: apis.length > 0 ? { ...rest, apis: places.length > 0 ? apis : urls } : rest, indexes };
 }

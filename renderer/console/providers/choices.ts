@@ -3,14 +3,14 @@ import { usesBrowser } from '../../../shared/redirect-uri.ts';
 import type { Preset, ProviderEntry } from '../../../shared/setup.ts';
 import { shownValue, type Edits, type FormField } from './entry.ts';
 
-export interface Shown {
+interface Shown {
   field: FormField;
   value: string;
   /** Gives the edits that a new value stands for, if that is more than setting the field's key. */
   edit?: (value: string) => Edits;
 }
 
-export interface Context {
+interface Context {
   /** The entry has the edits in it. */
   entry: ProviderEntry;
   edits: Edits;
@@ -36,11 +36,7 @@ function secretChoice(field: FormField, { entry, edits, preset, hasSecret }: Con
   const method = typeof clientAuth === 'string' && isUsed ? clientAuth : usual;
   const methods: Edits = { none: 'none', empty: 'client_secret_basic' };
   return {
-    field: {
-      ...field,
-      choices: secretChoices,
-      hint: 'A prompt of its own takes it, and this window never sees it.',
-    },
+    field: { ...field, choices: secretChoices },
     value: isUsed ? used : 'none',
     edit: (value) => ({ clientSecret: value, clientAuth: methods[value] ?? method }),
   };
@@ -55,12 +51,7 @@ function wayBack(field: FormField, text: string, { edits, preset }: Context): Sh
     own: 'A redirect URI of my own',
   };
   const choice: Shown = {
-    field: {
-      ...field,
-      key: isOwn ? 'ownRedirect' : field.key,
-      choices,
-      hint: 'How the browser returns to this app.',
-    },
+    field: { ...field, key: isOwn ? 'ownRedirect' : field.key, choices },
     value: isOwn ? 'own' : text,
     edit: (value) => ({ ownRedirect: String(value === 'own'), redirect: value === 'own' ? '' : value }),
   };
@@ -75,16 +66,12 @@ function wayBack(field: FormField, text: string, { edits, preset }: Context): Sh
 /** The implicit flows have a field of their own among the rarer settings. */
 function grantChoice(field: FormField, grant: string, { preset }: Context): Shown {
   const isLegacy = field.key === 'legacyGrant';
-  const isOffered = (value: string): boolean =>
-    value.startsWith('implicit') === isLegacy && (value !== 'device' || preset?.deviceFlow !== false);
-  const offered = Object.entries(field.choices ?? {}).filter(
-    ([value]) => isOffered(value) || (value === grant && !isLegacy),
-  );
-  const usual = preset ? 'As the preset has it' : 'Default (in the browser)';
-  const choices = {
-    '': isLegacy ? 'None' : usual,
-    ...Object.fromEntries(offered.filter(([value]) => value)),
-  };
+  const isOffered = ([value]: [string, string]): boolean =>
+    value.startsWith('implicit')
+      ? isLegacy || value === grant
+      : !value || (!isLegacy && (value !== 'device' || preset?.deviceFlow !== false));
+  const choices = Object.fromEntries(Object.entries(field.choices ?? {}).filter(isOffered));
+  choices[''] = isLegacy ? 'None' : preset ? 'As the preset has it' : 'Default (in the browser)';
   return {
     field: { ...field, choices, hint: grant === 'device' && !isLegacy ? preset?.deviceHint : undefined },
     value: grant in choices ? grant : '',

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { setUp } from '../../../shared/errors.ts';
-import { joinApis, splitApis } from './api-tokens.ts';
+import { apiFields, joinApis, placesIn, splitApis } from './api-tokens.ts';
 import { fieldAt, shownValue, withEdits, withLabels } from './entry.ts';
 import { allFields, inFormWords, layoutOf } from './settings.ts';
 
@@ -68,19 +68,29 @@ test('a switch of a preset can be turned off, or left as the preset has it', () 
 test('APIs with a token of their own keep their place and their unknown keys', () => {
   const orders = { url: 'https://orders.example/', token: { scopes: ['read'], later: 1 } };
   const mixed = { apis: [orders, 'https://a.example/', { url: 'https://b.example/' }, 'https://c.example/'] };
-  const { plain, tokenApis } = splitApis(mixed);
-  expect(plain.apis).toEqual(['https://a.example/', 'https://c.example/']);
-  expect(joinApis(plain, tokenApis)).toEqual({ entry: mixed, indexes: [0, 2] });
+  const joined = (saved, edits) => {
+    const places = placesIn(splitApis(saved), edits);
+    return joinApis(withEdits(splitApis(saved), places.flatMap(apiFields), edits), places);
+  };
+  expect(splitApis(mixed).apis).toEqual(['https://a.example/', 'https://c.example/']);
+  expect(joined(mixed, {})).toEqual({ entry: mixed, indexes: [0, 2] });
 
-  const edited = { ...tokenApis[0], edits: { 'token.scopes': 'read write' } };
-  expect(joinApis({}, [edited]).entry.apis).toEqual([
+  const edits = {
+    ownToken: '0 900',
+    'ownToken.0.token.scopes': 'read write',
+    'ownToken.900.url': 'd.example',
+  };
+  expect(joined(mixed, edits).entry.apis).toEqual([
     { ...orders, token: { scopes: ['read', 'write'], later: 1 } },
+    'https://a.example/',
+    'https://c.example/',
+    { url: 'd.example' },
   ]);
-  expect(joinApis(splitApis({ apis: [orders] }).plain, []).entry).toEqual({});
+  expect(joined({ apis: [orders] }, { ownToken: '' }).entry).toEqual({});
 });
 
 test('an error names the labels of the form, and leaves other quoted words alone', () => {
-  const all = [...settings, { key: 'apis.1.token.audience', label: 'Audience' }];
+  const all = [...settings, { key: 'ownToken.1.token.audience', label: 'Audience' }];
   expect(withLabels('"endpoints.token" or "apis.token.audience" holds "acme".', all)).toBe(
     '“Token endpoint” or “Audience” holds "acme".',
   );
@@ -90,6 +100,6 @@ test('an error names the labels of the form, and leaves other quoted words alone
   expect(inFormWords(`It failed.${setUp('Check "endpoints.token".')}`)).toBe(
     'It failed. Check “Token endpoint”.',
   );
-  const fields = ['apis.0', 'apis.1.token.audience', 'examples'];
+  const fields = ['apis.0', 'ownToken.1.token.audience', 'examples'];
   expect(fields.map((field) => fieldAt(field, all)?.label)).toEqual(['API addresses', 'Audience', undefined]);
 });

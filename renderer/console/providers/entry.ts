@@ -74,7 +74,7 @@ export function withLabels(message: string, fields: FormField[]): string {
     /"([\w.]+)"(?:( to )"(\w+)")?/g,
     (quoted, path: string, to?: string, value?: string) => {
       // A message gives a path without the index of a list's item.
-      const setting = fields.find(({ key }) => key.replace(/\.\d+/, '') === path);
+      const setting = fields.find(({ key }) => key.replace(/^ownToken\.\d+/, 'apis') === path);
       if (!setting) return quoted;
       const choice = setting.choices?.[value ?? ''] ?? value;
       return `“${setting.label}”${to ? ` to “${choice}”` : ''}`;

@@ -12,64 +12,57 @@ export interface Layout {
 export const allFields = ({ main, more }: Layout): FormField[] =>
   main.concat(...more.map(({ fields }) => fields));
 
-/** These are by key, or else by type. */
-const placeholders: Record<string, string> = {
-  issuer: 'https://id.acme.example',
-  apis: 'https://api.acme.example/v1/',
-  parameters: 'name=value&other=value',
-  headers: 'name=value&other=value',
-};
-
-const formHints: Record<string, string> = {
-  issuer: 'With none, give the endpoints under “More settings”.',
-  scopes: 'Separate them with spaces.',
-  apis: 'Separate them with spaces. With none, no call can be made.',
+/** The form says these in place of the table's words.. */
+const extras: Record<string, Partial<FormField>> = {
+  issuer: {
+    placeholder: 'https://id.acme.example',
+    hint: 'Or its discovery URL. With none, give the endpoints under “More settings”.',
+  },
+  clientSecret: { hint: 'A prompt of its own takes it, and this window never sees it.' },
+  redirect: { hint: 'How the browser returns to this app.' },
+  scopes: { hint: 'With spaces. Most servers keep you signed in only with “offline_access”.' },
+  apis: {
+    placeholder: 'https://api.acme.example/v1/',
+    hint: 'With spaces. Calls can go only to these and to paths under them.',
+  },
 };
 
 /** Gives a field for each setting that fits on a line. */
 export function fieldsOf(settings: Record<string, Setting>, prefix = ''): FormField[] {
   return Object.entries(settings).flatMap(([name, { type, label, about, choices, keys = {} }]) => {
     const key = prefix + name;
-    if (key === 'preset' || key === 'registered') return [];
+    if (['preset', 'registered', 'scopeImplies', 'examples'].includes(key)) return [];
     if (type === 'object') return fieldsOf(keys, `${key}.`);
-    if (type === 'scopeMap' || type === 'objects') return [];
     const options = type === 'flag' ? { true: 'Yes', false: 'No' } : choices;
-    const hint = `${about.replace(/`(.*?)`/g, '“$1”')} ${formHints[key] ?? ''}`.trim();
-    const placeholder = placeholders[key] ?? placeholders[type];
-    return {
-      key,
-      label,
-      type,
-      hint,
-      placeholder,
-      choices: options && { '': 'Default', ...options },
-      optional: true,
-    };
+    const field = { key, label, type, optional: true, hint: about.replace(/`(.*?)`/g, '“$1”') };
+    const placeholder = type === 'parameters' || type === 'headers' ? 'name=value&other=value' : undefined;
+    return { ...field, placeholder, choices: options && { '': 'Default', ...options }, ...extras[key] };
   });
 }
 
 const fields = fieldsOf(providerSettings);
 
-const pick = (...keys: string[]): FormField[] =>
-  keys.flatMap((key) => fields.filter((field) => field.key === key));
+const pick = (keys: string, change?: Partial<FormField>): FormField[] =>
+  keys
+    .split(' ')
+    .flatMap((key) => fields.flatMap((field) => (field.key === key ? { ...field, ...change } : [])));
 
 /** Only a new provider's id can be chosen, since accounts and the registered redirect URI refer to it. */
 export function layoutOf(preset: Preset | undefined, isNew: boolean): Layout {
-  const needed = pick('issuer', 'clientId').map((field) => ({ ...field, optional: false }));
-  const scopes = pick('scopes').map((field) => ({
-    ...field,
-    hint: 'In place of the preset’s own, with spaces.',
-  }));
-  const main = preset
-    ? [...preset.fields, ...pick('clientSecret', 'grant', 'redirect'), ...scopes]
-    : [...needed, ...pick('clientSecret', 'grant', 'redirect', 'scopes', 'apis', 'name')];
+  const main = [
+    ...(preset?.fields ?? pick('issuer clientId', { optional: false })),
+    ...pick('clientSecret grant redirect'),
+    ...(preset
+      ? pick('scopes', { hint: 'With spaces, in place of the preset’s own.' })
+      : pick('scopes apis name')),
+  ];
   const isRare = ({ key }: FormField): boolean =>
     !main.some((field) => field.key === key) && (isNew || key !== 'id');
   const more = Object.entries(settingGroups).map(([title, group]) => ({
     title,
     fields: fieldsOf(group).filter(isRare),
   }));
-  const legacy = pick('grant').map((field) => ({ ...field, key: 'legacyGrant', label: 'Implicit flow' }));
+  const legacy = pick('grant', { key: 'legacyGrant', label: 'Implicit flow' });
   return { main, more: [...more, { title: 'Legacy', fields: legacy }] };
 }
 
