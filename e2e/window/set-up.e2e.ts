@@ -211,8 +211,9 @@ test('what was typed stays through tabs, pages and a restart, until it is discar
   await button('Edit Demo').click();
   await textbox('Name').fill('Half a name');
 
-  await app.quit();
-  await app.start();
+  // A signal could overtake the last key's message to the main process, which this call cannot.
+  await app.call('listPresets');
+  await app.restart();
   await button('Providers').click();
   await button('Edit Demo').click();
   await expect(textbox('Name')).toHaveValue('Half a name');

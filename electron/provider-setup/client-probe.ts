@@ -1,5 +1,4 @@
 // Asks a server whether it knows a client, by requests that cannot sign anybody in.
-import { explanationIn } from '../oauth/error-response.ts';
 import * as oauth from 'oauth4webapi';
 import { redirectUri, targetOf } from '../../shared/redirect-uri.ts';
 import {
@@ -10,10 +9,11 @@ import {
 } from '../oauth/authorization.ts';
 import type { Client } from '../oauth/client.ts';
 import { callEndpoint } from '../oauth/endpoint.ts';
+import { explanationIn, fieldsOf, findErrorResponse } from '../oauth/error-response.ts';
 import { sanitizeProviderText } from '../oauth/errors.ts';
 import type { Send } from '../ports.ts';
 import { parseUrl } from '../providers/address.ts';
-import { protocolRequest, isObject, type ProtocolResponse } from '../providers/request.ts';
+import { protocolRequest, type ProtocolResponse } from '../providers/request.ts';
 import { grants } from '../sign-in/grants/index.ts';
 
 export interface Probe {
@@ -33,15 +33,10 @@ function probeRedirectUri({ settings }: Client, scheme: string): string {
   return redirectUri(settings, scheme).replace(/^(http:\/\/(?:\[::1\]|[^:/]+))(?=\/|$)/, '$1:49152');
 }
 
-function errorIn({ json, text }: ProtocolResponse): { error: string; description: string } {
-  const fields = isObject(json)
-    ? json
-    : Object.fromEntries(new URLSearchParams(/^\w+=/.test(text) ? text : ''));
-  const { error } = fields;
-  return {
-    error: typeof error === 'string' ? error : '',
-    description: explanationIn(isObject(error) ? error : fields) ?? '',
-  };
+function errorIn(response: ProtocolResponse): { error: string; description: string } {
+  const fields = fieldsOf(response);
+  const { error = '', description = explanationIn(fields) ?? '' } = findErrorResponse(fields) ?? {};
+  return { error, description };
 }
 
 const quote = (...parts: string[]): string => sanitizeProviderText(parts.filter(Boolean).join(': '));

@@ -97,6 +97,19 @@ test('so is one whose secret has expired or is lost', async () => {
   await lost.expectBackIn(lost.clientId());
 });
 
+test('a refresh that finds the client gone asks for the sign-in that cures it', async () => {
+  const { core, clientId, network, expectBackIn } = await signedIn();
+  await forget(clientId());
+  demo.expireAccessTokens();
+  network.answer = ({ trace }) =>
+    trace?.step === 'refresh' ? { status: 422, body: { message: 'Unrecognized client_id' } } : undefined;
+  await core.caller.call('request', { accountId: core.state().accounts[0].id, url: 'me' });
+  expect(core.state().accounts).toMatchObject([
+    { status: 'needs-sign-in', statusMessage: expect.stringContaining('registers itself') },
+  ]);
+  await expectBackIn(clientId());
+});
+
 test('an outage registers nothing', async () => {
   const { core, providerId, network } = await signedIn();
   network.answer = ({ url }) => (url.includes('.well-known') ? undefined : { status: 503 });
