@@ -13,9 +13,8 @@ test('a repository, an issue and an attachment are created by keyboard alone', a
   desktop.onStop(() => gitea.close());
   const browser = await openBrowser(desktop, { origins: [gitea.origin] });
   const { clientId } = await gitea.register('http://127.0.0.1/oauth/callback/gitea');
-  const scopes = ['openid', 'profile', 'write:user', 'write:repository', 'write:issue'];
   const { page } = await launch({
-    providers: [{ id: 'gitea', preset: 'gitea', host: gitea.origin, clientId, scopes }],
+    providers: [{ id: 'gitea', preset: 'gitea', host: gitea.origin, clientId, access: 'write' }],
     packaged: true,
   });
   const { keyboard } = page;
