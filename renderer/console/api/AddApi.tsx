@@ -1,6 +1,6 @@
 import type { ReactNode, SyntheticEvent } from 'react';
 import type { Account } from '../../../shared/views.ts';
-import { useFoyer } from '../../kit/hooks.ts';
+import { canEdit } from '../../kit/messages.ts';
 import { orShowFailure } from '../failure.ts';
 import { useDraft } from '../shell/drafts.ts';
 import { navigate, signInAs } from '../shell/navigation.ts';
@@ -10,7 +10,7 @@ import { focusOnShow } from './focus.ts';
 export function AddApi({ account, address }: { account: Account; address?: string }): ReactNode {
   const { providerId, apis, apiDetails } = account;
   const [typed = address ?? '', setTyped] = useDraft<string>(`api ${address ?? ''}`);
-  if (!useFoyer().providers.some(({ id, editable }) => id === providerId && editable)) return null;
+  if (!canEdit(providerId)) return null;
 
   async function add(event: SyntheticEvent): Promise<void> {
     event.preventDefault();
