@@ -49,7 +49,8 @@ test('a sign-in can be cancelled, refused, and moved to another device', async (
   await expect(app.page.getByText(/cancelled/)).toBeVisible();
 
   await finishQuickly(app, () => button('Sign in to Demo').click(), { deny: true });
-  await expect(app.page.getByRole('alert')).toContainText('The sign-in did not finish');
+  await expect(app.page.getByText('Access was not granted at Demo')).toBeVisible();
+  await expect(app.page.getByRole('alert')).toBeHidden();
   await inspect(app, 'refused');
 
   await button('Try again').click();
