@@ -114,10 +114,7 @@ export async function register(
   if (status >= 300 || clientId === '') throw refusal(host, status, response);
   const [uri = ''] = sent.redirect_uris;
   if (strings(response.redirect_uris)?.includes(uri) === false) {
-    throw new FoyerError(
-      'invalid_response',
-      `${host} registered another redirect URI than this app's. ${registerManually}`,
-    );
+    throw new FoyerError('invalid_response', `${host} registered another redirect URI. ${registerManually}`);
   }
   const deviceFlow = (strings(response.grant_types) ?? sent.grant_types).includes(deviceGrant);
   const secret = secretIn(response, server);

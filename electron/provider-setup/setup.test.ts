@@ -176,6 +176,17 @@ describe('adding', () => {
 describe('editing', () => {
   const withSecret = listing({ ...acme, clientSecret: 'hunter2' });
 
+  test('an empty password takes the place of a secret, and the window may see and remove it', async () => {
+    const { setup, catalog } = await startSetup({ content: withSecret });
+    const providerId = catalog.list()[0].id;
+    const entry = { ...(await setup.getProvider({ providerId })), clientAuth: 'client_secret_basic' };
+    await setup.updateProvider({ providerId, entry: { ...entry, clientSecret: '' } });
+    expect(await setup.getProvider({ providerId })).toMatchObject({ clientSecret: '' });
+    expect(catalog.views()[0].usesSecret).toBe(false);
+    await setup.updateProvider({ providerId, entry });
+    expect(catalog.get(providerId).clientSecret).toBeUndefined();
+  });
+
   test("the file's secret stays out of the window and survives a harmless edit", async () => {
     const { setup, written, vault, questions } = await startSetup({ content: withSecret });
     const entry = await setup.getProvider({ providerId });

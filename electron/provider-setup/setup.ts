@@ -70,10 +70,7 @@ export function createSetup(options: SetupOptions): Setup {
     const found = file.entries.find(({ settings }) => settings.id === id);
     if (found) return found;
     if (!bundledIds.includes(id)) throw noSuchProvider(id);
-    throw new FoyerError(
-      'not_allowed',
-      `"${id}" comes with ${product.name}. Add a provider of your own instead.`,
-    );
+    throw new FoyerError('not_allowed', `"${id}" comes with ${product.name}. Add one of your own instead.`);
   }
 
   function saved(id: string): ProviderSettings {

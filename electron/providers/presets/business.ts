@@ -27,7 +27,7 @@ const shopify = (): PresetData => ({
   ],
   register: [
     'In Shopify’s Dev Dashboard, create an app for your own shop with the scope read_products.',
-    'Add the redirect URI below to its allowed redirect URLs.',
+    'Add the redirect URI above to its allowed redirect URLs.',
     'Set its app URL to http://127.0.0.1:8765, since Shopify demands that the two have the same host.',
   ],
   addresses: [/^https:\/\/(?<shop>[\w-]+)\.myshopify\.com(\/admin.*)?$/],
@@ -82,7 +82,7 @@ const netsuite = (): PresetData => ({
   ],
   register: [
     'Enable the features OAuth 2.0 and REST Web Services, and create an integration record.',
-    'On it, tick “Authorization Code Grant”, “Public Client” and the scope “REST Web Services”, and enter the redirect URI below.',
+    'On it, tick “Authorization Code Grant”, “Public Client” and the scope “REST Web Services”, and enter the redirect URI above.',
   ],
   secret: { auth: 'client_secret_basic' },
   settings: {
@@ -121,7 +121,7 @@ const salesforce = (): PresetData => ({
     { key: 'apiVersion', label: 'API version', form: 'segment', default: 'v62.0' },
   ],
   register: [
-    'In Setup, create an External Client App with OAuth, the callback URL below and the scopes api, id and refresh_token.',
+    'In Setup, create an External Client App with OAuth, the callback URL above and the scopes api, id and refresh_token.',
     'Untick “Require secret for Web Server Flow” and “Require secret for Refresh Token Flow”.',
     'Use its “Consumer Key” as the client ID.',
   ],

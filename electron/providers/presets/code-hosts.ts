@@ -27,10 +27,9 @@ const github = (): PresetData => ({
     },
   ],
   register: [
-    'Under Settings, Developer settings, create an OAuth app with the callback URL below, and generate a client secret.',
-    'Tick “Enable Device Flow” there, so that you can also sign in with a code. That way needs no secret.',
+    'Under Settings, Developer settings, create an OAuth app with the callback URL above, and generate a client secret.',
   ],
-  device: 'Tick “Enable Device Flow” in the OAuth app’s settings.',
+  device: 'Tick “Enable Device Flow” in the OAuth app’s settings. That way needs no secret.',
   addresses: [/^https:\/\/github\.com(\/login\/oauth(\/\w+)?)?$/],
   secret: { auth: 'client_secret_post', neededFor: ['code'] },
   settings: {
@@ -64,9 +63,8 @@ const gitlab = (): PresetData => ({
   name: 'GitLab',
   fields: [{ key: 'host', label: 'Host', form: 'base', default: 'gitlab.com' }],
   register: [
-    'Under your profile’s Applications, add one with the redirect URI below.',
+    'Under your profile’s Applications, add one with the redirect URI above.',
     'Untick “Confidential”, and tick the scopes openid, profile, email and read_api.',
-    'To sign in with a code too, turn on its device grant, if your GitLab has that switch.',
     'Use its “Application ID”.',
   ],
   secret: { auth: 'client_secret_post' },
@@ -93,7 +91,7 @@ const huggingface = (): PresetData => ({
   name: 'Hugging Face',
   fields: [],
   register: [
-    'In your settings, create an OAuth app without a secret, with the redirect URI below.',
+    'In your settings, create an OAuth app without a secret, with the redirect URI above.',
     'Give it the scopes openid, profile, email and read-repos.',
   ],
   secret: { auth: 'client_secret_basic' },
@@ -128,7 +126,7 @@ const gitea = (): PresetData => ({
     },
   ],
   register: [
-    'Under Settings, Applications, create an OAuth2 application with the redirect URI below.',
+    'Under Settings, Applications, create an OAuth2 application with the redirect URI above.',
     'Untick “Confidential Client”.',
     'Forgejo does not limit a token to its scopes, so there the token can do all that you can.',
   ],

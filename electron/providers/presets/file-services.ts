@@ -78,7 +78,7 @@ const microsoft = (): PresetData => ({
   ],
   register: [
     'In the Microsoft Entra admin center, register an application for the account types that match the tenant below.',
-    'Add the platform “Mobile and desktop applications” with the redirect URI below. Create no secret.',
+    'Add the platform “Mobile and desktop applications” with the redirect URI above. Create no secret.',
     'Use its “Application (client) ID”.',
   ],
   secret: { auth: 'client_secret_post' },
@@ -137,7 +137,7 @@ const dropbox = (): PresetData => ({
   fields: [],
   register: [
     'In the Dropbox App Console, create an app with the permissions account_info.read, files.metadata.read and files.content.read.',
-    'Add the redirect URI below, and leave “Allow public clients” on.',
+    'Add the redirect URI above, and leave “Allow public clients” on.',
     'Use its “App key” as the client ID.',
   ],
   secret: { auth: 'client_secret_post' },

@@ -22,9 +22,8 @@ const auth0 = (): PresetData => ({
   ],
   register: [
     'Create an application of the type “Native”.',
-    'Put the redirect URI below in “Allowed Callback URLs” and “Allowed Logout URLs”.',
+    'Put the redirect URI above in “Allowed Callback URLs” and “Allowed Logout URLs”.',
     'To stay signed in to your own API, turn on “Allow Offline Access” for it.',
-    'To sign in with a code too, tick the grant type “Device Code” under Advanced Settings.',
   ],
   device: 'Tick the grant type “Device Code” in the application’s Advanced Settings.',
   addresses: [/^(?<domain>https:\/\/[\w.-]+\.auth0\.com)(\/.*)?$/],
@@ -65,8 +64,7 @@ const okta = (): PresetData => ({
   ],
   register: [
     'Create an app integration: “OIDC”, “Native Application”, with the grants Authorization Code and Refresh Token.',
-    'Enter the redirect URI below for sign-in and for sign-out, and assign the people who may use it.',
-    'To sign in with a code too, add the grant Device Authorization.',
+    'Enter the redirect URI above for sign-in and for sign-out, and assign the people who may use it.',
   ],
   device: 'Add the grant “Device Authorization” to the app integration.',
   addresses: [
@@ -101,8 +99,7 @@ const keycloak = (): PresetData => ({
   ],
   register: [
     'In the realm, create an OpenID Connect client with “Client authentication” off and “Standard flow” on.',
-    'Put the redirect URI below in “Valid redirect URIs” and “Valid post logout redirect URIs”.',
-    'To sign in with a code too, turn on “OAuth 2.0 Device Authorization Grant”.',
+    'Put the redirect URI above in “Valid redirect URIs” and “Valid post logout redirect URIs”.',
     'Keycloak refuses a public client’s token exchange, so give an API its own token by a refresh.',
   ],
   device: 'Turn on “OAuth 2.0 Device Authorization Grant” for the client.',
@@ -136,8 +133,7 @@ const identityserver = (): PresetData => ({
   register: [
     'Add a client with the code grant, RequireClientSecret = false and AllowOfflineAccess = true.',
     'Allow it the scopes openid, profile and email.',
-    'Put the redirect URI below in RedirectUris and PostLogoutRedirectUris.',
-    'To sign in with a code too, add the device flow to AllowedGrantTypes.',
+    'Put the redirect URI above in RedirectUris and PostLogoutRedirectUris.',
   ],
   device: 'Add the device flow to the client’s AllowedGrantTypes.',
   settings: { issuer: '{host}', discovery: true, scopes, ...userinfoAt('{host}/connect/userinfo') },
@@ -171,7 +167,7 @@ const cognito = (): PresetData => ({
   register: [
     'Give the user pool a domain, and create an app client with no client secret.',
     'Allow it the authorization code grant and the scopes openid, profile and email.',
-    'Put the redirect URI below in “Allowed callback URLs” and “Allowed sign-out URLs”.',
+    'Put the redirect URI above in “Allowed callback URLs” and “Allowed sign-out URLs”.',
   ],
   secret: { auth: 'client_secret_basic' },
   addresses: [

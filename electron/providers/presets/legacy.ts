@@ -8,7 +8,7 @@ const togo = (): PresetData => ({
     { ...apisField, hint: 'The Togo APIs that your client may call, separated by spaces.' },
   ],
   register: [
-    'Ask Togo Group for a client for a device app, with the redirect URI below.',
+    'Ask Togo Group for a client for a device app, with the redirect URI above.',
     'For the fleet API, add the scope cosmos under “More settings”.',
   ],
   settings: {
@@ -35,7 +35,7 @@ const logmein = (): PresetData => ({
     { key: 'port', label: 'Port', form: 'port', default: '443' },
     { key: 'apiVersion', label: 'API version', form: 'segment', default: 'v1' },
   ],
-  register: ['Ask the operator of the service for a client with the redirect URI below.'],
+  register: ['Ask the operator of the service for a client with the redirect URI above.'],
   settings: {
     grant: 'implicit',
     endpoints: {

@@ -6,7 +6,7 @@ const slack = (): PresetData => ({
   fields: [],
   register: [
     'At api.slack.com/apps, create an app. Under “OAuth & Permissions”, turn on PKCE, which cannot be undone.',
-    'Add the redirect URI below, and the user token scopes channels:read and users:read. A desktop app cannot have bot scopes.',
+    'Add the redirect URI above, and the user token scopes channels:read and users:read. A desktop app cannot have bot scopes.',
   ],
   secret: { auth: 'client_secret_post' },
   addresses: [/^https:\/\/slack\.com(\/oauth\/.*)?$/],
@@ -39,7 +39,7 @@ const spotify = (): PresetData => ({
   name: 'Spotify',
   fields: [],
   register: [
-    'In the Spotify developer dashboard, create an app for the Web API with the redirect URI below.',
+    'In the Spotify developer dashboard, create an app for the Web API with the redirect URI above.',
     'In development mode its owner needs Premium, and each other person must be added as a user.',
   ],
   addresses: [/^https:\/\/accounts\.spotify\.com(\/.*)?$/],
@@ -65,7 +65,7 @@ const soundcloud = (): PresetData => ({
   id: 'soundcloud',
   name: 'SoundCloud',
   fields: [],
-  register: ['Register an app on SoundCloud’s developer site, with the redirect URI below.'],
+  register: ['Register an app on SoundCloud’s developer site, with the redirect URI above.'],
   secret: { auth: 'client_secret_post', neededFor: ['code'] },
   settings: {
     endpoints: {

@@ -29,6 +29,7 @@ export function Registration({ entry, preset, isNew }: Props): ReactNode {
           {preset.register.map((step) => (
             <li key={step}>{step.replaceAll('{id}', id)}</li>
           ))}
+          {preset.deviceHint && <li>To sign in with a code too: {preset.deviceHint}</li>}
         </ol>
       ) : (
         <p>

@@ -72,11 +72,8 @@ function grantChoice(field: FormField, grant: string, { preset }: Context): Show
       : !value || (!isLegacy && (value !== 'device' || preset?.deviceFlow !== false));
   const choices = Object.fromEntries(Object.entries(field.choices ?? {}).filter(isOffered));
   choices[''] = isLegacy ? 'None' : preset ? 'As the preset has it' : 'Default (in the browser)';
-  return {
-    field: { ...field, choices, hint: grant === 'device' && !isLegacy ? preset?.deviceHint : undefined },
-    value: grant in choices ? grant : '',
-    edit: (value) => ({ grant: value }),
-  };
+  const value = grant in choices ? grant : '';
+  return { field: { ...field, choices }, value, edit: (chosen) => ({ grant: chosen }) };
 }
 
 /** Gives the controls of a field. `saved` is the entry before the edits. */
