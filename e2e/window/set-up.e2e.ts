@@ -253,3 +253,16 @@ test('a sign-in that never returns offers to register again, and leads to the sa
     providers,
   ]);
 });
+
+test('a failure leads to its setting, even among the rarer ones', async ({ desktop, demo }) => {
+  const { issuer, service } = demo;
+  const client = { clientId: service.clientIds.secretBasic, clientSecret: service.secret };
+  const entry = { id: 'robot', issuer, grant: 'client_credentials', resource: 'urn:unknown', ...client };
+  await app.quit();
+  app = await launchApp(desktop, { providers: [entry] });
+  await button('Providers').click();
+  await button('Sign in to robot').click();
+  await button('Change “Resource”').click();
+  await expect(textbox('Resource')).toBeFocused();
+  await expect(app.page.getByLabel('Client secret')).toHaveValue('keep');
+});
