@@ -29,10 +29,11 @@ export function joinBytes(chunks: Uint8Array[], size: number): Uint8Array<ArrayB
 /** Completes a response whose body was deferred. With `inPieces`, a body of several reads goes to `onPiece`. */
 export async function withBody(
   result: Result<Deferrable<ApiResponse>>,
-  { callId, inPieces, stream }: { callId?: string; inPieces?: boolean; stream?: unknown },
+  input: { callId?: string; inPieces?: boolean; stream?: unknown },
   reader: BodyReader,
 ): Promise<Result<ApiResponse>> {
-  if (!result.ok || !result.value.deferred || stream) return result;
+  if (!result.ok || !result.value.deferred || input.stream) return result;
+  const { callId, inPieces } = input;
   const { deferred, ...response } = result.value;
   const chunks: Uint8Array[] = [];
   let total = 0;

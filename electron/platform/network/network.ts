@@ -1,6 +1,7 @@
 import { EventEmitter, once } from 'node:events';
 import { app, net, type ClientRequest, type Session } from 'electron';
 import { FoyerError } from '../../../shared/errors.ts';
+import { Deadline } from '../../deadline.ts';
 import type { HttpRequest, Log, Preconnect, Prompt, Send } from '../../ports.ts';
 import { cancellation, Transaction } from './transaction.ts';
 import { createProxyLogins } from './proxy-login.ts';
@@ -84,6 +85,15 @@ export function createNetwork({ log, prompt }: { log: Log; prompt: Prompt }): Ne
     }
   }
 
+  function restartReported(): Promise<unknown> {
+    const patience = new AbortController();
+    const deadline = new Deadline(reportDelay, () => patience.abort());
+    return once(restarts, 'restart', patience).then(
+      () => deadline.cancel(),
+      () => undefined,
+    );
+  }
+
   const send: Send = async (request) => {
     // A stream cannot be sent twice, so a connection that went stale would fail it.
     const repeatable =
@@ -96,8 +106,7 @@ export function createNetwork({ log, prompt }: { log: Log; prompt: Prompt }): Ne
     } catch (error) {
       if (transaction.fault !== 'ERR_FAILED') throw error;
       // Requests fail a moment before the process is reported dead. After this wait, the next one works.
-      if (pools === before)
-        await once(restarts, 'restart', { signal: AbortSignal.timeout(reportDelay) }).catch(() => {});
+      if (pools === before) await restartReported();
       if (pools === before || !repeatable) throw error;
       return start(request, repeatable).response;
     }
