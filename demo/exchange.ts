@@ -1,14 +1,18 @@
 import type { IncomingHttpHeaders, IncomingMessage, OutgoingHttpHeaders, RequestListener } from 'node:http';
 import { Readable } from 'node:stream';
+import { text } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 
 export interface DemoRequest {
-  server: 'provider' | 'api' | 'downloads';
+  /** `product` is one of a product's own APIs, whose requests foyer/test sends here. */
+  server: 'provider' | 'api' | 'downloads' | 'product';
   method: string;
   url: URL;
   headers: IncomingHttpHeaders;
   /** The form that was posted to the provider or to the download host. It is empty for any other request. */
   form: URLSearchParams;
+  /** Reads the body, for a hook that responds by itself. */
+  text(): Promise<string>;
 }
 
 export interface DemoResponse {
@@ -67,6 +71,13 @@ export async function readBody(body: IncomingMessage, limit: number): Promise<Bu
 
 export type Route = (request: DemoRequest, body: IncomingMessage) => DemoResponse | Promise<DemoResponse>;
 
+/** This header has the address for which a request was meant. */
+export const productUrlHeader = 'x-product-url';
+
+function unanswered({ method, url }: DemoRequest): never {
+  throw new OAuthError(501, 'not_intercepted', `Respond to ${method} ${url.href} with demo.intercept.`);
+}
+
 export function serve(
   server: DemoRequest['server'],
   origin: string,
@@ -76,16 +87,19 @@ export function serve(
   const respond = async (...[incoming, response]: Parameters<RequestListener>): Promise<void> => {
     // The download host takes no body, so a test can have a hook play another token endpoint there.
     const hasForm = server === 'downloads' && incoming.headers['content-type']?.includes('urlencoded');
+    const meantFor = server === 'api' ? incoming.headers[productUrlHeader]?.toString() : undefined;
+    const form = hasForm ? (await readBody(incoming, 64 * 1024)).toString() : undefined;
     const request: DemoRequest = {
-      server,
+      server: meantFor ? 'product' : server,
       method: incoming.method ?? 'GET',
-      url: new URL(origin + (incoming.url ?? '/')),
+      url: new URL(meantFor ?? origin + (incoming.url ?? '/')),
       headers: incoming.headers,
-      form: new URLSearchParams(hasForm ? (await readBody(incoming, 64 * 1024)).toString() : ''),
+      form: new URLSearchParams(form),
+      text: async () => form ?? text(incoming),
     };
     const result = await hook(request, () =>
       Promise.resolve()
-        .then(() => route(request, incoming))
+        .then(() => (meantFor ? unanswered(request) : route(request, incoming)))
         .catch(errorResponse),
     );
     if (result === 'drop') return void response.destroy();

@@ -22,6 +22,7 @@ export function createProvider(site: Site, hook: Hook): Provider {
       url,
       headers: ctx.headers,
       form: form ?? new URLSearchParams(),
+      text: async () => String(form ?? ''),
     };
 
     const proceed = async (): Promise<DemoResponse> => {

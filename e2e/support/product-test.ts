@@ -6,12 +6,14 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { bundle } from '../../build/bundle/bundle.ts';
 import { devProduct } from '../../build/dev/plan.ts';
-import { readProduct } from '../../build/product-file.ts';
+import { readProduct, type ProductFile } from '../../build/product-file.ts';
 import { projectFolderOf } from '../../build/project.ts';
 import { electronCommand } from '../../build/toolchain/electron-runtime.ts';
+import { productUrlHeader } from '../../demo/exchange.ts';
 import { startDemo, type Demo } from '../../demo/server.ts';
 import { visit } from '../../demo/testing/user-agent.ts';
 import type { UserId } from '../../demo/users.ts';
+import { resolveBundled } from '../../electron/providers/catalog.ts';
 import type { Foyer } from '../../shared/contract.ts';
 import { Desktop } from './desktop.ts';
 
@@ -30,6 +32,8 @@ interface ForEachTest {
 interface Shared {
   /** The demo provider and its API. `demo.intercept` can respond in the API's place. */
   demo: Demo;
+  /** The base URLs of the APIs in the product file. The demo's account may call them, and `demo.intercept` responds. */
+  productApis: string[];
   /** This folder holds the product, built with the demo as its only provider. */
   productBundle: string;
   /** On Linux the app gets a display, keyring and default browser of its own. */
@@ -45,6 +49,22 @@ async function catchUrl(app: ElectronApplication, action: () => unknown): Promis
   }));
   await action();
   return caught.evaluate(({ url }) => url);
+}
+
+function productOf({ rootDir }: { rootDir: string }): ProductFile {
+  return devProduct(readProduct(join(projectFolderOf(join(rootDir, 'package.json')), 'product.json')));
+}
+
+/** Has the app's requests to these APIs go to the demo. It is done through the inspector, so the app needs no switch. */
+async function sendToDemo(app: ElectronApplication, apis: string[], demo: Demo): Promise<void> {
+  const route = { origins: apis.map((api) => new URL(api).origin), url: demo.api, header: productUrlHeader };
+  await app.evaluate(({ net }, { origins, url, header }) => {
+    const request = net.request.bind(net);
+    net.request = (options) =>
+      typeof options === 'object' && options.url && origins.includes(new URL(options.url).origin)
+        ? request({ ...options, url, headers: { ...options.headers, [header]: options.url } })
+        : request(options);
+  }, route);
 }
 
 export const test = base.extend<ForEachTest, Shared>({
@@ -65,20 +85,26 @@ export const test = base.extend<ForEachTest, Shared>({
     },
     { scope: 'worker', ...slow },
   ],
+  productApis: [
+    async ({}, provide, { config }) => {
+      const { providers } = resolveBundled(productOf(config).providers);
+      await provide([...new Set(providers.flatMap(({ apis }) => apis))]);
+    },
+    { scope: 'worker', option: true },
+  ],
   productBundle: [
-    async ({ demo }, provide, { config }) => {
-      const folder = projectFolderOf(join(config.rootDir, 'package.json'));
-      const product = devProduct(readProduct(join(folder, 'product.json')));
+    async ({ demo, productApis }, provide, { config }) => {
       const outDir = await mkdtemp(join(tmpdir(), 'foyer-test-'));
       // With a loopback redirect, the tests register no scheme on the computer.
-      await bundle({ outDir, product: { ...product, providers: [{ ...demo.entry, redirect: 'loopback' }] } });
+      const entry = { ...demo.entry, redirect: 'loopback', apis: [demo.api, ...productApis] };
+      await bundle({ outDir, product: { ...productOf(config), providers: [entry] } });
       await provide(outDir);
       await rm(outDir, { recursive: true, force: true });
     },
     { scope: 'worker', ...slow },
   ],
   electronApp: [
-    async ({ productBundle, desktop }, provide) => {
+    async ({ productBundle, productApis, demo, desktop }, provide) => {
       const dataDir = await mkdtemp(join(tmpdir(), 'foyer-data-'));
       const { executable, args } = electronCommand(productBundle);
       const { ELECTRON_RUN_AS_NODE: _, ...env } = desktop?.env ?? process.env;
@@ -88,6 +114,7 @@ export const test = base.extend<ForEachTest, Shared>({
         env: env as Record<string, string>,
         chromiumSandbox: true,
       });
+      await sendToDemo(app, productApis, demo);
       await provide(app);
       await app.close();
       await rm(dataDir, { recursive: true, force: true, maxRetries: 10 });
