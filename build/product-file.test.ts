@@ -24,6 +24,21 @@ test.each([
   [{ allowUserProvider: false }, 'allowUserProvider is not a setting'],
   [{ icon: 'nowhere.svg' }, 'which is not a file'],
   [{ window: 'icons' }, 'window must name the entry module'],
+  [{ main: 'icons' }, 'main must name the entry module'],
+  [{ external: ['sharp'] }, 'external needs main'],
+  [{ main: 'project.ts', external: ['../up'] }, "external.0 must be a package's name"],
+  [{ policy: 'open' }, 'policy must be "strict" or "web"'],
+  [{ origins: ['https://cdn.example'] }, 'origins needs "policy": "web"'],
+  ...[
+    'cdn.example',
+    'http://cdn.example',
+    'ws://cdn.example',
+    'https://*.example',
+    'https://cdn.example/pictures',
+    'https://me@cdn.example',
+    'https://cdn.example;script-src',
+    'data:,',
+  ].map((origin) => [{ policy: 'web', origins: [origin] }, 'origins.0 must be an origin']),
   [{ version: '1.0' }, 'version must be a semantic version'],
   [{ links: ['https://acme.example/', 'http://acme.example/'] }, 'links.1 must be an https URL'],
   [{ links: ['acme.example'] }, 'links.0 must be an https URL'],
@@ -43,6 +58,15 @@ test("ends the feed's address with a slash, and allows plain http on loopback", 
     updates: { url: 'http://127.0.0.1:8000/desk', publicKeys: [key] },
   });
   expect(updates.url).toBe('http://127.0.0.1:8000/desk/');
+});
+
+test('writes each origin as a browser does', () => {
+  const origins = ['https://CDN.example:443/', 'wss://bücher.example:8443', 'http://[::1]:3000'];
+  expect(parseProduct({ ...base, policy: 'web', origins }).origins).toEqual([
+    'https://cdn.example',
+    'wss://xn--bcher-kva.example:8443',
+    'http://[::1]:3000',
+  ]);
 });
 
 test('names every fault at once', () => {

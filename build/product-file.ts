@@ -41,6 +41,21 @@ const isHttps = ({ protocol }: URL): boolean => protocol === 'https:';
 const isLoopback = ({ protocol, hostname }: URL): boolean =>
   protocol === 'http:' && ['127.0.0.1', '[::1]', 'localhost'].includes(hostname);
 
+// An origin is written into the window's content security policy, so its host holds no wildcard or separator.
+const origin = v.pipe(
+  text,
+  v.check(
+    (value) =>
+      URL.canParse(value) &&
+      /^((https|wss):\/\/([\w.-]+|\[::1])|(http|ws):\/\/(127\.0\.0\.1|\[::1]|localhost))(:\d+)?\/$/.test(
+        new URL(value).href,
+      ),
+    'must be an origin such as https://cdn.example.com: https or wss, or plain on loopback, with no path or wildcard',
+  ),
+  v.transform((value) => new URL(value).origin),
+);
+const packageName = v.pipe(text, v.regex(/^(@\w[\w.-]*\/)?\w[\w.-]*$/, "must be a package's name"));
+
 const updates = v.strictObject(
   {
     url: v.pipe(
@@ -95,6 +110,10 @@ const schema = v.strictObject(
     version: v.optional(version),
     icon: text,
     window: v.optional(text),
+    policy: v.optional(v.picklist(['strict', 'web'], 'must be "strict" or "web"')),
+    origins: v.optional(v.array(origin, 'must be a list of origins'), []),
+    main: v.optional(text),
+    external: v.optional(v.array(packageName, 'must be a list of packages'), []),
     providers: v.optional(v.array(v.unknown(), 'must be a list of provider entries'), []),
     allowUserProviders: v.optional(v.boolean('must be true or false'), true),
     links: v.optional(v.array(address('must be an https URL', isHttps), 'must be a list of URLs'), []),
@@ -109,7 +128,7 @@ const schema = v.strictObject(
   objectFault,
 );
 
-/** In a checked product file, `icon` and `window` are absolute paths. */
+/** In a checked product file, `icon`, `window` and `main` are absolute paths. */
 export type ProductFile = v.InferOutput<typeof schema> & { version: string };
 
 const defaultFile = sourceFile('build/product.json');
@@ -171,6 +190,7 @@ export function parseProduct(input: unknown, file: string = defaultFile, source 
     version: output.version ?? versionBeside(file),
     icon: path.resolve(folder, output.icon),
     window: output.window === undefined ? undefined : path.resolve(folder, output.window),
+    main: output.main === undefined ? undefined : path.resolve(folder, output.main),
   };
   const faults: string[] = [];
   if (!commandPattern.test(commandName(product))) {
@@ -183,9 +203,15 @@ export function parseProduct(input: unknown, file: string = defaultFile, source 
       `icon must name an SVG, a PNG or a folder of drawn icons, but ${product.icon} has no icon.png`,
     );
   }
-  if (product.window !== undefined && !isFile(product.window)) {
-    faults.push(`window must name the entry module of the window, but ${product.window} is not a file`);
+  for (const key of ['window', 'main'] as const) {
+    if (product[key] !== undefined && !isFile(product[key]))
+      faults.push(
+        `${key} must name the entry module of the ${key === 'main' ? 'main code' : key}, but ${product[key]} is not a file`,
+      );
   }
+  if (product.origins.length > 0 && product.policy !== 'web') faults.push('origins needs "policy": "web"');
+  if (product.external.length > 0 && !product.main)
+    faults.push('external needs main, which uses those packages');
   if (faults.length > 0) throw refusal(faults);
   return product;
 }

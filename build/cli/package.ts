@@ -4,6 +4,7 @@ import { parseArgs } from 'node:util';
 import { hashOfFile } from '../../electron/app/updates/file-hash.ts';
 import { hostArch, hostTargets, packageApp, type Architecture } from '../installers/package-app.ts';
 import { writeHostedFiles } from '../installers/hosted-files.ts';
+import { signsForMac } from '../installers/signing.ts';
 import { chosenProduct } from '../product-file.ts';
 import { BuildError, runScript, typedIn, workFolder } from '../project.ts';
 import { setUp } from '../toolchain/set-up.ts';
@@ -44,11 +45,9 @@ await runScript(async () => {
   });
   const product = chosenProduct(values.product);
   const outDir = values.out ? path.resolve(typedIn, values.out) : path.join(workFolder, 'release');
-  const archs = chosen(
-    '--arch',
-    values.arch ?? (values.dir ? hostArch : architectures.join()),
-    architectures,
-  );
+  // npm installs a native module for this computer alone.
+  const hostOnly = values.dir || product.external.length > 0;
+  const archs = chosen('--arch', values.arch ?? (hostOnly ? hostArch : architectures.join()), architectures);
   const targets = values.dir ? [] : chosen('--targets', values.targets ?? hostTargets.join(), hostTargets);
 
   const notesFile = values.notes && path.resolve(typedIn, values.notes);
@@ -58,9 +57,19 @@ await runScript(async () => {
       'The product file has no providers, and the demo is not packaged. Add one before a release.',
     );
 
+  if (values.release && process.platform === 'darwin' && !signsForMac(process.env))
+    throw new BuildError(
+      'A release for macOS must be signed. Set CSC_LINK and CSC_KEY_PASSWORD, or CSC_NAME.',
+    );
   if (values.release) process.env.FOYER_OFFICIAL_ELECTRON = '1';
   await setUp('packaging');
-  const { executable, installers, leftOut } = await packageApp({ outDir, product, targets, archs });
+  const { executable, installers, leftOut } = await packageApp({
+    outDir,
+    product,
+    targets,
+    archs,
+    release: values.release,
+  });
   const checksums = installers.length > 0 ? [await writeChecksums(outDir, installers)] : [];
   // A feed must not announce a release that is about to be refused.
   const incomplete = values.release && leftOut.length > 0;

@@ -5,8 +5,10 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { readProduct } from '../product-file.ts';
+import { typedIn } from '../project.ts';
 import { artifactName, builderConfig, nsisInclude } from './builder-config.ts';
 import { desktopEntry } from './linux.ts';
+import { prepareSigningVariables } from './signing.ts';
 import { adHocSigning, unpackedApp } from './unpacked-app.ts';
 
 const require = createRequire(import.meta.url);
@@ -20,13 +22,23 @@ const product = { ...readProduct(), ...identity };
 const runtime = { official: true, version: '45.0.0', distDir: stage, executable: '' };
 const packaging = { product, runtime, stage, outDir: stage };
 
-test("satisfies electron-builder's schema for all three systems", async () => {
-  const { validateConfiguration } = require('app-builder-lib/out/util/config/config.js');
-  const check = (config) => validateConfiguration(config, { isEnabled: false });
-  const config = builderConfig(packaging, 'arm64', {});
-  await expect(check(config)).resolves.toBeUndefined();
-  await expect(check({ ...config, mac: { hardenedRuntim: true } })).rejects.toThrow();
-});
+const azure = {
+  AZURE_SIGN_ENDPOINT: 'https://sign.example',
+  AZURE_SIGN_ACCOUNT: 'acme',
+  AZURE_SIGN_PROFILE: 'public',
+  WIN_SIGN_SUBJECT: 'Acme Ltd',
+};
+
+test.each([{}, { CSC_NAME: 'Acme', WIN_SIGN_SUBJECT: 'Acme Ltd' }, azure, { WIN_SIGN_COMMAND: 'sign' }])(
+  "satisfies electron-builder's schema for all three systems, with %j",
+  async (env) => {
+    const { validateConfiguration } = require('app-builder-lib/out/util/config/config.js');
+    const check = (config) => validateConfiguration(config, { isEnabled: false });
+    const config = builderConfig({ ...packaging, release: true }, 'arm64', env);
+    await expect(check(config)).resolves.toBeUndefined();
+    await expect(check({ ...config, mac: { hardenedRuntim: true } })).rejects.toThrow();
+  },
+);
 
 test('marks installers built on the test-only Electron', () => {
   expect(artifactName(packaging, 'linux', 'x64')).toMatch(/^acme-desk-[^/]+-linux-x64$/);
@@ -38,6 +50,56 @@ test('marks installers built on the test-only Electron', () => {
 test('signs for macOS only when a certificate is named', () => {
   expect(builderConfig(packaging, 'arm64', { CSC_LINK: '' }).mac.identity).toBeNull();
   expect(builderConfig(packaging, 'arm64', { CSC_LINK: 'id.p12' }).mac.identity).toBeUndefined();
+});
+
+test('fails a build whose named certificate is missing, and takes no development one for a release', () => {
+  const { mac, win } = builderConfig({ ...packaging, release: true }, 'x64', {
+    CSC_NAME: 'Acme',
+    WIN_SIGN_SUBJECT: 'Acme Ltd',
+  });
+  expect(mac).toMatchObject({ forceCodeSigning: true, type: 'distribution' });
+  expect(win).toMatchObject({
+    forceCodeSigning: true,
+    signtoolOptions: { certificateSubjectName: 'Acme Ltd' },
+  });
+  expect(() => builderConfig(packaging, 'x64', { ...azure, AZURE_SIGN_PROFILE: '' })).toThrow(
+    'needs AZURE_SIGN_PROFILE',
+  );
+});
+
+onLinux(
+  "runs the signing command through electron-builder's own signer, with the file's name as text",
+  async () => {
+    require('app-builder-lib');
+    const { WindowsSignToolManager } = require('app-builder-lib/out/codeSign/windowsSignToolManager.js');
+    const file = path.join(stage, 'Acme $(Desk).exe');
+    function sign(WIN_SIGN_COMMAND) {
+      const { win } = builderConfig(packaging, 'x64', { WIN_SIGN_COMMAND });
+      return new WindowsSignToolManager({
+        platformSpecificBuildOptions: win,
+        appInfo: { computePackageUrl: async () => null },
+        info: { getWorkspaceRoot: async () => stage },
+        getCscLink: () => undefined,
+      }).signFile({ path: file, options: win });
+    }
+    await sign('echo signed >> "$SIGN_FILE"');
+    expect(readFileSync(file, 'utf8')).toBe('signed\n');
+    await expect(sign('exit 3')).rejects.toThrow('exit code 3');
+  },
+);
+
+test('has electron-builder find a relative certificate where the command was typed', async () => {
+  const { importCertificate } = require('app-builder-lib/out/codeSign/codesign.js');
+  const env = { CSC_LINK: 'package.json', WIN_CSC_LINK: btoa('pfx file'), CSC_KEY_PASSWORD: '' };
+  prepareSigningVariables(env);
+  expect(await importCertificate(env.CSC_LINK, undefined, stage)).toBe(path.join(typedIn, 'package.json'));
+  expect(env).toEqual({ CSC_LINK: env.CSC_LINK, WIN_CSC_LINK: btoa('pfx file') });
+});
+
+test('tells macOS why the app wants the local network', () => {
+  expect(builderConfig(packaging, 'x64', {}).mac.extendInfo.NSLocalNetworkUsageDescription).toContain(
+    'Acme Desk',
+  );
 });
 
 test('asks macOS for nothing but just-in-time compilation', () => {

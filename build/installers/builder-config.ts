@@ -4,6 +4,7 @@ import { rm } from 'node:fs/promises';
 import path from 'node:path';
 import type { ElectronRuntime } from '../toolchain/electron-runtime.ts';
 import { commandName, type ProductFile } from '../product-file.ts';
+import { macSigning, windowsSigning } from './signing.ts';
 import { setFuses, unpackedApp } from './unpacked-app.ts';
 
 export interface Packaging {
@@ -12,6 +13,7 @@ export interface Packaging {
   /** A scratch folder that holds the bundle in `app/` and the NSIS include. */
   stage: string;
   outDir: string;
+  release?: boolean;
 }
 
 export const nsisIncludeName = 'installer.nsh';
@@ -35,7 +37,6 @@ export function artifactName({ product, runtime }: Packaging, system: string, ar
 export function builderConfig(packaging: Packaging, arch: string, env: NodeJS.ProcessEnv): Configuration {
   const { product, runtime, stage, outDir } = packaging;
   const entitlements = path.join(import.meta.dirname, 'entitlements.mac.plist');
-  const signsForMac = Boolean(env.CSC_LINK || env.CSC_NAME);
   const ownElectron = process.platform === 'linux' && arch === process.arch;
 
   return {
@@ -54,6 +55,11 @@ export function builderConfig(packaging: Packaging, arch: string, env: NodeJS.Pr
     // The bundle holds every dependency. False tells electron-builder to look for no node_modules.
     beforeBuild: () => Promise.resolve(false),
     asar: true,
+    // The system cannot load a library or run a program from inside the archive.
+    ...(product.external.length > 0 && {
+      files: ['**/*', 'product/node_modules/**'],
+      asarUnpack: 'product/node_modules/**',
+    }),
     extraResources: [{ from: path.join(stage, 'app'), to: '.', filter: ['THIRD-PARTY-NOTICES.txt'] }],
     afterPack: ({ appOutDir }) => setFuses(unpackedApp(appOutDir, product, process.platform)),
 
@@ -71,14 +77,18 @@ export function builderConfig(packaging: Packaging, arch: string, env: NodeJS.Pr
     mac: {
       icon: path.join(product.icon, 'icon.icns'),
       category: 'public.app-category.productivity',
-      identity: signsForMac ? undefined : null,
+      ...macSigning(env, packaging.release),
+      // macOS shows this when it asks whether the app may reach a server on the local network.
+      extendInfo: {
+        NSLocalNetworkUsageDescription: `${product.name} needs this to sign in to, and call, servers on your network.`,
+      },
       hardenedRuntime: true,
       entitlements,
       entitlementsInherit: entitlements,
     },
     dmg: { writeUpdateInfo: false },
 
-    win: { icon: path.join(product.icon, 'icon.ico') },
+    win: { icon: path.join(product.icon, 'icon.ico'), ...windowsSigning(env) },
     nsis: {
       include: path.join(stage, nsisIncludeName),
       oneClick: true,

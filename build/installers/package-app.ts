@@ -15,6 +15,7 @@ import {
   type Packaging,
 } from './builder-config.ts';
 import { buildArchive, buildDeb } from './linux.ts';
+import { prepareSigningVariables } from './signing.ts';
 import { unpackedApp, type UnpackedApp } from './unpacked-app.ts';
 
 export type Architecture = 'x64' | 'arm64';
@@ -36,6 +37,8 @@ export interface PackageOptions {
   /** With no targets, only the unpacked app is built. */
   targets?: string[];
   archs?: Architecture[];
+  /** On macOS a release takes only a Developer ID certificate. */
+  release?: boolean;
 }
 
 export interface Packaged {
@@ -105,10 +108,7 @@ export async function packageApp(options: PackageOptions): Promise<Packaged> {
   const { targets = [], archs = [hostArch] } = options;
   const runtime = electronRuntime();
   const outDir = path.resolve(options.outDir);
-  // A workflow turns a secret that is not set into an empty variable, which electron-builder would use.
-  for (const [name, value] of Object.entries(process.env)) {
-    if (/^(WIN_)?CSC_|^APPLE_/.test(name) && value === '') delete process.env[name];
-  }
+  prepareSigningVariables(process.env);
 
   return inScratchFolder(async (stage) => {
     const product = productWith(options.product);
@@ -119,7 +119,7 @@ export async function packageApp(options: PackageOptions): Promise<Packaged> {
     await writeFile(path.join(stage, 'package.json'), '{}');
     await writeFile(path.join(stage, nsisIncludeName), nsisInclude(product));
     await mkdir(outDir, { recursive: true });
-    const packaging = { product: { ...product, icon }, runtime, stage, outDir };
+    const packaging = { product: { ...product, icon }, runtime, stage, outDir, release: options.release };
 
     let executable: string | undefined;
     const installers: string[] = [];

@@ -52,6 +52,14 @@ jobs:
           APPLE_TEAM_ID: ${{ runner.os == 'macOS' && secrets.APPLE_TEAM_ID || '' }}
           WIN_CSC_LINK: ${{ runner.os == 'Windows' && secrets.WIN_CSC_LINK || '' }}
           WIN_CSC_KEY_PASSWORD: ${{ runner.os == 'Windows' && secrets.WIN_CSC_KEY_PASSWORD || '' }}
+          WIN_SIGN_SUBJECT: ${{ runner.os == 'Windows' && secrets.WIN_SIGN_SUBJECT || '' }}
+          WIN_SIGN_COMMAND: ${{ runner.os == 'Windows' && secrets.WIN_SIGN_COMMAND || '' }}
+          AZURE_SIGN_ENDPOINT: ${{ runner.os == 'Windows' && secrets.AZURE_SIGN_ENDPOINT || '' }}
+          AZURE_SIGN_ACCOUNT: ${{ runner.os == 'Windows' && secrets.AZURE_SIGN_ACCOUNT || '' }}
+          AZURE_SIGN_PROFILE: ${{ runner.os == 'Windows' && secrets.AZURE_SIGN_PROFILE || '' }}
+          AZURE_TENANT_ID: ${{ runner.os == 'Windows' && secrets.AZURE_TENANT_ID || '' }}
+          AZURE_CLIENT_ID: ${{ runner.os == 'Windows' && secrets.AZURE_CLIENT_ID || '' }}
+          AZURE_CLIENT_SECRET: ${{ runner.os == 'Windows' && secrets.AZURE_CLIENT_SECRET || '' }}
           FOYER_UPDATE_KEY: ${{ secrets.FOYER_UPDATE_KEY }}
       - uses: actions/upload-artifact@v4
         with:
