@@ -3,8 +3,8 @@ import { importRules } from './build/import-rules.ts';
 
 export default defineConfig({
   plugins: ['eslint', 'typescript', 'oxc', 'unicorn', 'react', 'jsx-a11y', 'import'],
-  // The template imports Foyer as a package. The install stage checks its types in a real product.
-  ignorePatterns: ['build/template'],
+  // These import Foyer as a package. The install stage checks their types in a real product.
+  ignorePatterns: ['build/template', 'e2e/install/web-product'],
   categories: { correctness: 'error' },
   options: { typeAware: true, reportUnusedDisableDirectives: 'error' },
   rules: {

@@ -60,6 +60,7 @@ export const importRules: OxlintOverride[] = [
   within(['electron/**'], windowCode, ownApp, electron, adapters),
   within(['electron/{index,adapters}.ts'], windowCode, ownApp, rawIpc),
   within(['electron/app/**'], windowCode, rawIpc),
+  within(['electron/app/product-{main,preload}.ts'], windowCode),
   within(['electron/platform/**'], windowCode, ownApp, rawIpc, features),
   within(['electron/ipc/**'], windowCode, ownApp),
   within(['electron/preload.ts'], windowCode, ownApp, nodeModules),

@@ -100,6 +100,8 @@ export async function createProduct({ folder, name, id, from }: NewProduct): Pro
     publisher: { name, email: 'desktop@example.com' },
     icon: 'icon.svg',
     window: 'src/main.tsx',
+    policy: 'web',
+    origins: [],
     providers: [],
     links: [],
   };

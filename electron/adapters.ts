@@ -25,6 +25,7 @@ export interface Started {
   core: Core;
   send: Send;
   browser: SystemBrowser;
+  notices: Notices;
   /** Resolves when the accounts are open and the first page has had time to be drawn. */
   idle: Promise<void>;
 }
@@ -119,6 +120,6 @@ export function startCore({ product, dataDir, log, tabs, window, pageIsUp, host 
   if (product.allowUserProviders) app.on('browser-window-focus', () => void core.rereadProviders());
   const idle = Promise.all([core.opened, onScreen]).then(() => setTimeout(500));
   void idle.then(core.retryRevocations);
-  host?.onStart({ core, send, browser, idle });
+  host?.onStart({ core, send, browser, notices, idle });
   return core;
 }

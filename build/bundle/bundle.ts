@@ -5,17 +5,18 @@ import { build, type InlineConfig } from 'vite';
 import type { AppProduct } from '../../electron/app/product.ts';
 import { resolveBundled } from '../../electron/providers/catalog.ts';
 import { commandName, productWith, readProduct, type ProductFile } from '../product-file.ts';
-import { BuildError, foyerVersion, root, runScript } from '../project.ts';
+import { BuildError, foyerVersion, projectFolderOf, root, runScript } from '../project.ts';
+import { copyExternal } from './external.ts';
 import { windowIcon } from './icons.ts';
 import { writeManual } from './manual.ts';
-import { mainProcess, page, preload } from './parts.ts';
+import { mainProcess, page, preload, productMain } from './parts.ts';
 
 export interface BundleOptions {
   outDir: string;
   /** These settings replace those of `build/product.json`. */
   product?: Partial<ProductFile>;
-  /** With false, the main window's page is left for the caller to build. */
-  withWindow?: boolean;
+  /** A build for `npm start` can show Vite's development server, and prints the window's errors. */
+  development?: boolean;
 }
 
 interface Licence {
@@ -35,16 +36,21 @@ function compiledIn({
   version: _version,
   icon: _icon,
   window,
+  external: _external,
+  main,
   ...settings
 }: ProductFile): AppProduct {
-  return { ...settings, console: !window };
+  return { ...settings, console: !window, hasMain: main !== undefined };
 }
 
 /** Builds one part and gives the licences of the packages that went into it. */
-async function buildPart(part: InlineConfig, product: AppProduct): Promise<Licence[]> {
+async function buildPart(part: InlineConfig, define: Record<string, string>): Promise<Licence[]> {
+  // Vite would follow the caller's NODE_ENV, which a test runner sets.
+  const { NODE_ENV = 'development' } = process.env;
+  process.env.NODE_ENV = 'production';
   await build({
     ...part,
-    define: { ...part.define, PRODUCT: JSON.stringify(product) },
+    define,
     build: {
       emptyOutDir: false,
       minify: true,
@@ -52,9 +58,11 @@ async function buildPart(part: InlineConfig, product: AppProduct): Promise<Licen
       license: { fileName: licenceList },
       ...part.build,
     },
-  }).catch((error: unknown) => {
-    throw new BuildError(error instanceof Error ? error.message : String(error));
-  });
+  })
+    .catch((error: unknown) => {
+      throw new BuildError(error instanceof Error ? error.message : String(error));
+    })
+    .finally(() => (process.env.NODE_ENV = NODE_ENV));
   const list = path.join(part.build?.outDir ?? '', licenceList);
   const licences = JSON.parse(await readFile(list, 'utf8')) as Licence[];
   await rm(list);
@@ -100,10 +108,24 @@ export async function bundle(options: BundleOptions): Promise<ProductFile> {
   const licences: Licence[] = [];
   const parts = [
     mainProcess(outDir),
-    preload(outDir, 'preload'),
-    ...(options.withWindow === false ? [] : [page(outDir, 'index', { entry: product.window })]),
+    preload(outDir, product.main ? 'app/product-preload' : 'preload'),
+    page(outDir, product),
   ];
-  for (const part of parts) licences.push(...(await buildPart(part, compiledIn(product))));
+  const define = {
+    PRODUCT: JSON.stringify(compiledIn(product)),
+    DEVELOPMENT: String(options.development ?? false),
+  };
+  for (const part of parts) licences.push(...(await buildPart(part, define)));
+  if (product.main) {
+    const folder = path.join(outDir, 'product');
+    licences.push(...(await buildPart(productMain(folder, product.main, product.external), {})));
+    for (const { license, ...shipped } of await copyExternal(
+      product.external,
+      projectFolderOf(product.main),
+      folder,
+    ))
+      licences.push({ ...shipped, identifier: license, text: "Its licence is in the package's own folder." });
+  }
 
   const manifest = {
     name: commandName(product),

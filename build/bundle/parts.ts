@@ -1,9 +1,11 @@
 // Each function here gives Vite's configuration for one part of the app.
 import react from '@vitejs/plugin-react';
-import { builtinModules } from 'node:module';
+import { builtinModules, createRequire } from 'node:module';
+import { readFileSync, realpathSync } from 'node:fs';
 import path from 'node:path';
-import { normalizePath, type InlineConfig, type Plugin } from 'vite';
-import { manifest, projectFolderOf, root, sourceFile } from '../project.ts';
+import { normalizePath, type InlineConfig, type Plugin, type PluginOption } from 'vite';
+import type { ProductFile } from '../product-file.ts';
+import { projectFolderOf, root, sourceFile } from '../project.ts';
 
 // These are the versions in Electron 33, the oldest that the app runs on.
 const nodeTarget = 'node20.18';
@@ -11,22 +13,35 @@ const pageTarget = 'chrome130';
 
 const common: InlineConfig = { root, configFile: false, envDir: false, publicDir: false, logLevel: 'warn' };
 
-export function mainProcess(outDir: string): InlineConfig {
+export function mainProcess(
+  outDir: string,
+  entry = sourceFile('electron/app/main.ts'),
+  packages: string[] = [],
+): InlineConfig {
   return {
     ...common,
     ssr: { noExternal: true },
     build: {
       outDir,
       ssr: true,
+      // An imported picture becomes a data: URL, which `nativeImage` takes.
+      assetsInlineLimit: Infinity,
       target: nodeTarget,
       rolldownOptions: {
-        input: { main: sourceFile('electron/app/main.ts') },
-        external: ['electron', /^electron\//, /^node:/, ...builtinModules],
+        input: { main: entry },
+        external: [
+          'electron',
+          /^electron\//,
+          /^node:/,
+          ...builtinModules,
+          ...packages.map((name) => new RegExp(`^${name}(/|$)`)),
+        ],
         // Many packages name a UMD file as `main`, whose inner require calls a bundler cannot follow.
         resolve: { mainFields: ['module', 'main'] },
         // The output is flat, so that __dirname is the bundle's root in every chunk.
         output: {
           format: 'cjs',
+          exports: 'named',
           entryFileNames: '[name].cjs',
           chunkFileNames: '[name]-[hash].cjs',
           dynamicImportInCjs: false,
@@ -36,75 +51,97 @@ export function mainProcess(outDir: string): InlineConfig {
   };
 }
 
-// A sandboxed preload can require nothing but Electron, so each one is built alone.
+/** The product's own main code is a bundle apart, so that nothing of it runs while Foyer's loads. */
+export function productMain(outDir: string, entry: string, external: string[]): InlineConfig {
+  const folder = projectFolderOf(entry);
+  return { ...mainProcess(outDir, entry, external), root: folder, envDir: folder };
+}
+
+// A sandboxed preload can require nothing but Electron, so it is built alone.
 export function preload(outDir: string, name: string): InlineConfig {
   return {
     ...common,
     build: {
       outDir,
       target: pageTarget,
-      lib: { entry: sourceFile(`electron/${name}.ts`), formats: ['cjs'], fileName: () => `${name}.cjs` },
+      lib: { entry: sourceFile(`electron/${name}.ts`), formats: ['cjs'], fileName: () => 'preload.cjs' },
       rolldownOptions: { external: ['electron', 'electron/renderer'], output: { codeSplitting: false } },
     },
   };
 }
 
-/** Points a page's script at the team's entry module, or else at this copy's form of Foyer's own. */
-function entryModule(entry?: string): Plugin {
+/** Gives Vite the page, which is in no product's folder, with its script pointed at the entry module. */
+function pageWith(folder: string, entry: string): Plugin {
+  const file = normalizePath(path.join(folder, 'index.html'));
+  // An entry that nothing imports gets no more updates once it has failed to build.
+  const script = `>import ${JSON.stringify(`/${normalizePath(path.relative(folder, entry))}`)};`;
+  const html = readFileSync(sourceFile('renderer/index.html'), 'utf8').replace(
+    ' src="./main.tsx">',
+    () => script,
+  );
   return {
-    name: 'foyer:entry',
+    name: 'foyer:page',
     enforce: 'pre',
-    resolveId: {
-      filter: { id: /main\.tsx$/ },
-      handler: (source, importer) =>
-        importer?.endsWith('.html')
-          ? normalizePath(entry ?? sourceFile(path.join('renderer', source)))
-          : null,
-    },
+    resolveId: (id) => (normalizePath(id) === file ? file : null),
+    load: (id) => (id === file ? html : null),
+    configureServer: (server) => () =>
+      server.middlewares.use((request, response, next) => {
+        if (!request.headers.accept?.includes('text/html')) return next();
+        server
+          .transformIndexHtml('/index.html', html)
+          .then((text) => response.setHeader('content-type', 'text/html').end(text), next);
+      }),
   };
 }
 
-/** A team's window gets the kit of the copy that builds it, so that the kit always matches main. */
-const kit = Object.entries(manifest.exports).flatMap(([name, file]) => {
-  const source = /^\.\/lib\/(renderer\/.*)\.js$/.exec(String(file))?.[1];
-  // With no extension, Vite finds the source in a checkout and the JavaScript in a package.
-  return source ? [{ find: `foyer${name.slice(1)}`, replacement: sourceFile(source) }] : [];
-});
-
-export interface PageOptions {
-  /** The team's own entry module replaces Foyer's. */
-  entry?: string;
-  /** React's development build gives whole error messages. */
-  development?: boolean;
+/** React's plug-in must run once, so this one stands back if the product's configuration has its own. */
+function reactUnlessConfigured(): Plugin[] {
+  const isReact = (option: PluginOption): boolean =>
+    Array.isArray(option)
+      ? option !== own && option.some(isReact)
+      : Boolean(option && 'name' in option && option.name.startsWith('vite:react'));
+  const own: Plugin[] = react().map(({ apply, ...plugin }) => ({
+    ...plugin,
+    apply: (config, { command }) => !isReact(config.plugins ?? []) && (apply ?? command) === command,
+  }));
+  return own;
 }
 
-// Built together, the pages would share chunks, and the window would need more requests to start.
-export function page(
-  outDir: string,
-  name: string,
-  { entry, development = false }: PageOptions = {},
-): InlineConfig {
+/** A team's window gets the kit of the copy that builds it, so that the kit always matches main. */
+const kit = Object.entries({ client: 'kit/client', react: 'kit/react', screens: 'screens' }).map(
+  // With no extension, Vite finds the source in a checkout and the JavaScript in a package.
+  ([name, file]) => ({ find: `foyer/${name}`, replacement: sourceFile(`renderer/${file}`) }),
+);
+
+/** The kit and the window share one React, which is the one that Foyer depends on. */
+const oneReact = ['react', 'react-dom'].map((name) => ({
+  find: name,
+  replacement: path.dirname(createRequire(import.meta.url).resolve(`${name}/package.json`)),
+}));
+
+/**
+ * A product's Vite configuration, .env files and public/ count once it names a `policy`. One that names none
+ * may be older than that setting, and hold such files for another tool.
+ */
+export function page(outDir: string, { window, policy }: ProductFile): InlineConfig {
+  const entry = realpathSync(window ?? sourceFile('renderer/main.tsx'));
+  const folder = window ? projectFolderOf(entry) : path.dirname(entry);
   return {
-    ...common,
-    root: sourceFile('renderer'),
-    base: './',
-    plugins: [entryModule(entry), react()],
-    resolve: { alias: kit, dedupe: ['react', 'react-dom'] },
-    css: { postcss: entry ? projectFolderOf(entry) : {} },
-    // Vite would follow the caller's NODE_ENV, which a test runner sets.
-    oxc: { jsx: { development } },
-    define: { 'process.env.NODE_ENV': development ? '"development"' : '"production"' },
+    ...(window && policy ? { logLevel: 'warn' } : common),
+    root: folder,
+    base: '/',
+    appType: 'custom',
+    plugins: [pageWith(folder, entry), reactUnlessConfigured()],
+    resolve: { alias: [...kit, ...oneReact] },
+    css: window ? {} : { postcss: {} },
+    optimizeDeps: { entries: normalizePath(path.relative(folder, entry)) },
     build: {
       outDir: path.join(outDir, 'renderer'),
       target: pageTarget,
-      // The pages' content security policy allows no data: URL and no inline script.
+      // No policy allows a data: script or worker, and the strict one no data: URL at all.
       assetsInlineLimit: 0,
       modulePreload: { polyfill: false },
-      rolldownOptions: {
-        input: sourceFile(`renderer/${name}.html`),
-        // The app serves only files with plain names, while a team's picture may be called anything.
-        output: { sanitizeFileName: (file) => file.replace(/[^\w./-]|(?<=^|\/)\./g, '_') },
-      },
+      rolldownOptions: { input: path.join(folder, 'index.html') },
     },
   };
 }

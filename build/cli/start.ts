@@ -8,10 +8,11 @@ import { withProgress } from '../programs.ts';
 import { currentRun, recordRun, startDevDemo } from '../dev/demo.ts';
 import { electronCommand } from '../toolchain/electron-runtime.ts';
 import { chosenProduct, type ProductFile } from '../product-file.ts';
-import { inScratchFolder, runScript, sourceFile, typedIn, workFolder } from '../project.ts';
+import { inScratchFolder, isCheckout, runScript, sourceFile, typedIn, workFolder } from '../project.ts';
 import { setUp } from '../toolchain/set-up.ts';
-import { appDataDir, devProduct, flagValue, offersDemo, resolveFlags } from '../dev/plan.ts';
-import { buildLive, type LiveBuild } from '../dev/live.ts';
+import { appDataDir, devProduct, flagValue, offersDemo, policyNotices, resolveFlags } from '../dev/plan.ts';
+import { writeLauncher } from '../dev/launcher.ts';
+import { startDevServer, type DevServer } from '../dev/server.ts';
 import { limitToDemo } from '../dev/demo-only.ts';
 
 interface Command {
@@ -29,14 +30,14 @@ async function commandFor(bundleDir: string, product: ProductFile): Promise<Comm
 
 async function build(folder: string, product: ProductFile): Promise<Command> {
   const outDir = path.join(folder, 'app');
-  await withProgress(`Building ${product.name}`, () => bundle({ outDir, product }));
-  return commandFor(outDir, product);
+  await withProgress(`Building ${product.name}`, () => bundle({ outDir, product, development: true }));
+  return commandFor(await writeLauncher(outDir), product);
 }
 
-async function runApp({ executable, args }: Command, flags: string[]): Promise<number> {
+async function runApp({ executable, args }: Command, flags: string[], more?: object): Promise<number> {
   // An editor built on Electron sets this variable in its terminals, and it would turn the app into plain Node.
   const { ELECTRON_RUN_AS_NODE: _, ...env } = process.env;
-  const app = spawn(executable, [...args, ...flags], { env, stdio: 'inherit' });
+  const app = spawn(executable, [...args, ...flags], { env: { ...env, ...more }, stdio: 'inherit' });
   // The demo has to outlast the app, which may be finishing a refresh. On Windows, Ctrl+C reaches the
   // app by itself, and kill would give it no time.
   let stopRequested = false;
@@ -64,21 +65,22 @@ async function withWindow(product: ProductFile, flags: string[]): Promise<number
 
   const { demo, port } = await startDevDemo(stateDir, product.scheme);
   let removeRecord: (() => void) | undefined;
-  let live: LiveBuild | undefined;
+  let vite: DevServer | undefined;
   try {
     const withDemo = offersDemo(product);
     const built = withDemo ? { ...product, providers: [demo.fullEntry, ...product.providers] } : product;
     // Holding the port keeps any other run from building over code that this app has yet to load.
     const outDir = path.join(workFolder, 'dist', `dev-${port}`);
-    live = await withProgress(`Building ${product.name}`, () => buildLive(outDir, built));
-    const command = await commandFor(live.launcherDir, built);
+    const command = await build(outDir, built);
+    // The screens of an installed Foyer do not change.
+    if (product.window || isCheckout) vite = await startDevServer(outDir, built);
     removeRecord = recordRun(stateDir, { pid: process.pid, port, ...command });
     if (withDemo) console.error(`The demo provider is at ${demo.issuer}.`);
     console.error('The window shows each change to its files. Quit the app, or press Ctrl+C, to stop.');
-    return await runApp(command, flags);
+    return await runApp(command, flags, vite?.env);
   } finally {
     removeRecord?.();
-    await live?.close();
+    await vite?.close();
     await demo.close();
   }
 }
@@ -129,5 +131,6 @@ await runScript(async () => {
   const { official } = await setUp(noDisplay ? 'desktop' : 'app');
   const { product, notice } = official ? { product: wanted } : limitToDemo(wanted, flags, process.env);
   if (notice) console.error(notice);
+  for (const line of policyNotices(product)) console.error(line);
   return noDisplay ? unattended(product, flags) : withWindow(product, flags);
 });

@@ -1,7 +1,8 @@
+import { readdirSync } from 'node:fs';
 import { homedir } from 'node:os';
 import path from 'node:path';
 import { commandName, type ProductFile } from '../product-file.ts';
-import { BuildError } from '../project.ts';
+import { BuildError, projectFolderOf } from '../project.ts';
 
 const pathFlags = ['--providers', '--check-providers', '--user-data-dir', '--product'];
 
@@ -48,6 +49,18 @@ export function devProduct(product: ProductFile): ProductFile {
 /** A team's window gets the demo only until the product has a provider of its own. */
 export function offersDemo({ window, providers }: ProductFile): boolean {
   return window === undefined || providers.length === 0;
+}
+
+/** Names what a team's window loses with no error to show for it. */
+export function policyNotices({ window, policy }: ProductFile): string[] {
+  if (!window || policy === 'web') return [];
+  const storage =
+    'The window forgets localStorage and IndexedDB at each quit. To keep them, put "policy": "web" in product.json.';
+  const ignored = readdirSync(projectFolderOf(window)).filter((name) =>
+    /^(vite\.config\.|\.env\b|public$)/.test(name),
+  );
+  if (policy || ignored.length === 0) return [storage];
+  return [storage, `Ignored until product.json has a "policy", "strict" or "web": ${ignored.join(', ')}.`];
 }
 
 /** Gives Electron's `appData` folder, under which each app has a data folder of its own name. */

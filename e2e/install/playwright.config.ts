@@ -7,7 +7,7 @@ export default defineConfig({
     process.platform === 'linux'
       ? [
           { name: 'installers', testMatch: ['linux.check.ts', 'update-deb.check.ts'], workers: 1 },
-          { name: 'package', testMatch: ['command.check.ts', 'tutorial.check.ts'] },
+          { name: 'package', testMatch: ['command.check.ts', 'tutorial.check.ts', 'web-product.check.ts'] },
         ]
       : [
           {

@@ -63,6 +63,8 @@ export async function runUnattended({
       console.log(`\nGET ${demo.api}me: 200 OK\n${await response.locator('pre').first().innerText()}`);
     }
 
+    for (const line of app.output.match(/^\[(window|main)] .*/gm) ?? []) console.error(line);
+
     await mkdir(dirname(screenshot), { recursive: true });
     await app.page.screenshot({ path: screenshot });
     console.log(`\nScreenshot: ${screenshot}`);

@@ -18,13 +18,17 @@ function relaunch(args: string[]): void {
   spawnDetached('/bin/sh', ['-c', 'read -r _; exec "$@"', 'relaunch', ...command], 'pipe');
 }
 
+const electronsListeners = app.listenerCount('window-all-closed');
+
+/** Electron quits when the last window closes, unless someone listens for that, as a product's main code may. */
+export const quitsWithLastWindow = (): boolean =>
+  app.listenerCount('window-all-closed') === electronsListeners;
+
 export function handleQuit(): void {
   app.once('quit', () => nextStart && relaunch(nextStart));
   // Chromium ends the process at a second signal, and would cut short the saving of a token.
   void app.whenReady().then(() => {
     for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => app.quit());
   });
-  app.on('window-all-closed', () => {
-    if (process.platform !== 'darwin') app.quit();
-  });
+  if (process.platform === 'darwin') app.on('window-all-closed', () => undefined);
 }

@@ -13,11 +13,13 @@ import { passwordStoreFor } from '../platform/storage/keyring.ts';
 import { cannotStart, damagedFiles } from './cannot-start.ts';
 import type { CommandLine } from './command-line.ts';
 import type { LinkReader } from './inbox.ts';
+import { runProductMain } from './product-main.ts';
 import { product } from './product.ts';
 import { handleQuit } from './quitting.ts';
+import { development } from './window/development.ts';
 import { prepareSessions } from './window/hardening.ts';
-import { MainWindow } from './window/main-window.ts';
 import { installMenu } from './window/menu.ts';
+import { Windows } from './window/windows.ts';
 
 /** Sets what the whole process shares, which the library leaves to its host. */
 function prepareProcess(): void {
@@ -37,8 +39,12 @@ export function startApp(commandLine: CommandLine, readLinks: (reader: LinkReade
   const dataDir = app.getPath('userData');
   const { log, path: logPath } = createLog(dataDir);
   // Node and Electron would otherwise print the error's message, which nobody has checked for secrets.
-  process.on('uncaughtException', (error) => logFault(log, error));
-  process.on('unhandledRejection', (error) => logFault(log, error));
+  const onFault = (error: unknown): void => {
+    logFault(log, error);
+    development?.printFault(error);
+  };
+  process.on('uncaughtException', onFault);
+  process.on('unhandledRejection', onFault);
   prepareProcess();
 
   const { promise: started, resolve: onStart } = Promise.withResolvers<Started>();
@@ -49,14 +55,15 @@ export function startApp(commandLine: CommandLine, readLinks: (reader: LinkReade
     const { isBusy, state } = core;
     return new Updater({ ...thisCopy(flags), send, clock, log, isBusy, onChange: state.showUpdate });
   });
-  const pictures = lazily(async () => (await started).core.openCaller());
-  const window: MainWindow = new MainWindow({
+  const pages = lazily(async () => (await started).core.openCaller());
+  const windows: Windows = new Windows({
     dataDir,
-    pictures: async (url) => (await pictures()).picture(url),
+    pictures: async (url) => (await pages()).picture(url),
+    openLink: (url) => void pages().then((caller) => caller.call('openLink', { url })),
     attach: (contents) => foyer.attach(contents, { url: windowOrigin }),
     onPageGone() {
-      void pictures.started?.then((caller) => caller.close());
-      pictures.started = undefined;
+      void pages.started?.then((caller) => caller.close());
+      pages.started = undefined;
     },
   });
 
@@ -80,11 +87,11 @@ export function startApp(commandLine: CommandLine, readLinks: (reader: LinkReade
       readLinks: (reader) =>
         void started.then(() =>
           readLinks((received) => {
-            window.comeForward();
+            windows.comeForward();
             for (const link of received) reader(link);
           }),
         ),
-      comeForward: window.comeForward,
+      comeForward: windows.comeForward,
       updates: {
         checkForUpdate: async () => (await updater()).check(),
         installUpdate: async () => (await updater()).install(),
@@ -96,16 +103,25 @@ export function startApp(commandLine: CommandLine, readLinks: (reader: LinkReade
   app.once('ready', () => {
     try {
       installMenu({ logPath, openUrl: async (url) => (await started).browser.open(url), updater });
-      window.open();
+      windows.openFirst();
     } catch {
       void cannotStart(damagedFiles);
     }
-    app.on('activate', window.comeForward);
+    app.on('activate', windows.comeForward);
     const system = `${process.platform} ${process.arch}`;
     log({ event: 'start', version: app.getVersion(), electron: process.versions.electron, system });
   });
 
-  void started.then(async ({ idle, browser }) => {
+  void started.then(async ({ idle, browser, notices }) => {
+    if (product.hasMain) {
+      runProductMain(foyer, windows).catch((error: unknown) => {
+        onFault(error);
+        notices.show(
+          'main_code',
+          `Part of ${name} did not start. Your accounts are safe. Tell its publisher.`,
+        );
+      });
+    }
     // Starting xdg-mime at once would take the processor from the window's first paint.
     await idle;
     if (product.updates) {

@@ -1,0 +1,2 @@
+self.onmessage = ({ data }: MessageEvent<number[]>) =>
+  self.postMessage(data.reduce((sum, each) => sum + each));
