@@ -1,16 +1,16 @@
 // The long fault run: npm run soak [-- --rounds=5 --seed=1]
-import { chmodSync, mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { packageApp } from '../build/installers/package-app.ts';
 import { runFaults } from './faults/run.ts';
+import { appFaults, faults, slowFaults } from './faults/steps.ts';
+import { windowFaults } from './faults/windows.ts';
+import { guestFolder } from './library/guest-app.ts';
+import buildForRun, { packagedExecutable } from './support/global-setup.ts';
 
 const { values } = parseArgs({
   options: {
     rounds: { type: 'string' },
     seed: { type: 'string', default: '1' },
-    // Each round kills the app four times.
+    // Each round kills the app at least four times.
     kills: { type: 'string', default: '20' },
   },
 });
@@ -21,17 +21,23 @@ if (!Number.isInteger(rounds) || rounds < 1 || rounds > 250 || !Number.isInteger
   process.exit(1);
 }
 
-const outDir = mkdtempSync(join(tmpdir(), 'foyer-soak-'));
+const removeBuild = await buildForRun();
 try {
-  chmodSync(outDir, 0o755);
-  const { executable } = await packageApp({ outDir });
-  for (const grace of [60, 0]) {
-    const { faults, lost } = await runFaults({ executable, seed, rounds, grace, onStep: console.error });
-    const total = [...lost.values()].reduce((sum, count) => sum + count, 0);
-    console.log(`\nGrace period ${grace} s, seed ${seed}: ${faults} faults survived, ${total} sessions lost`);
-    for (const [name, count] of lost) console.log(`  ${count} when ${name}`);
-    if (grace > 0 && total > 0) process.exitCode = 1;
+  const [app, guest] = [{ executable: await packagedExecutable() }, { guest: await guestFolder() }];
+  const runs = [
+    { name: 'The app', subject: app, faults: { ...faults, ...appFaults, ...slowFaults }, grace: 60 },
+    { name: 'The app', subject: app, faults: { ...faults, ...appFaults }, grace: 0 },
+    { name: 'The library', subject: guest, faults: { ...faults, ...windowFaults, ...slowFaults }, grace: 60 },
+  ];
+  for (const run of runs) {
+    const { faults: count, lost } = await runFaults({ ...run, seed, rounds, onStep: console.error });
+    const total = [...lost.values()].reduce((sum, each) => sum + each, 0);
+    console.log(
+      `\n${run.name}, grace period ${run.grace} s, seed ${seed}: ${count} faults survived, ${total} sessions lost`,
+    );
+    for (const [name, each] of lost) console.log(`  ${each} when ${name}`);
+    if (run.grace > 0 && total > 0) process.exitCode = 1;
   }
 } finally {
-  rmSync(outDir, { recursive: true });
+  await removeBuild();
 }

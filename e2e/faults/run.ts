@@ -2,11 +2,13 @@ import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import { setTimeout as pause } from 'node:timers/promises';
 import { checkPromises, secretsStayInside } from './promises.ts';
-import { startScene } from './scene.ts';
-import { faults, ordinarySteps } from './steps.ts';
+import { startScene, type Subject } from './scene.ts';
+import { ordinarySteps, type Step } from './steps.ts';
+import { amongWindows } from './windows.ts';
 
 export interface FaultRun {
-  executable: string;
+  subject: Subject;
+  faults: Record<string, Step>;
   seed: number;
   /** Each round takes every step once, in an order that the seed decides. */
   rounds: number;
@@ -18,7 +20,7 @@ export interface FaultRun {
 const hang = () => pause(90_000, null, { ref: false }).then(() => assert.fail('The step hangs.'));
 
 /** Throws at the first broken promise. Gives the number of faults, and the lost sessions by their fault. */
-export async function runFaults({ executable, seed, rounds, grace, onStep }: FaultRun) {
+export async function runFaults({ subject, faults, seed, rounds, grace, onStep }: FaultRun) {
   let draws = 0;
   const random = () => createHash('sha256').update(`${seed} ${draws++}`).digest().readUInt32BE();
   const pick = <T>(choices: readonly T[]) => choices[random() % choices.length]!;
@@ -27,7 +29,7 @@ export async function runFaults({ executable, seed, rounds, grace, onStep }: Fau
     steps.map((step) => ({ step, place: random() })).toSorted((a, b) => a.place - b.place),
   ).flat();
 
-  const scene = await startScene(executable, grace);
+  const scene = await startScene(subject, grace);
   const lost = new Map<string, number>();
   try {
     for (const [
@@ -39,7 +41,10 @@ export async function runFaults({ executable, seed, rounds, grace, onStep }: Fau
       onStep?.(name);
       const take = async () => {
         if (scene.accounts.size === 0) await scene.signIn(pick(scene.providers), 'alice');
-        await act(scene, { account: pick([...scene.accounts.values()]), pick });
+        await ('guest' in subject ? amongWindows(act) : act)(scene, {
+          account: pick([...scene.accounts.values()]),
+          pick,
+        });
         return checkPromises(scene);
       };
       try {

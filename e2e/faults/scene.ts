@@ -1,5 +1,6 @@
-// What a fault run acts on: the packaged app, two providers, and what the app ought to hold.
+// What a fault run acts on: an app, two providers, and what the app ought to hold.
 import assert from 'node:assert/strict';
+import { join } from 'node:path';
 import { startDemo, type Demo, type DemoRequest, type DemoResponse } from '../../demo/server.ts';
 import type { UserId } from '../../demo/users.ts';
 import { startRecordingServer } from '../../electron/testing/recording-server.ts';
@@ -14,6 +15,9 @@ export interface Account {
   user: UserId;
 }
 
+/** This is the packaged app, or the folder of an app that uses the library. */
+export type Subject = { executable: string } | { guest: string };
+
 export type Scene = Awaited<ReturnType<typeof startScene>>;
 
 /** Bob's profile quotes his tokens, and is so large that the vault saves his refreshes in files of their own. */
@@ -26,9 +30,9 @@ function enlarge(response: DemoResponse, audit: string[]): DemoResponse {
 }
 
 /** `grace` is for how many seconds the providers still take a refresh token that they have rotated. */
-export async function startScene(executable: string, grace: number) {
+export async function startScene(subject: Subject, grace: number) {
   // Root could write to a read-only folder.
-  const user = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : undefined;
+  const user = process.getuid?.() === 0 && 'executable' in subject ? { uid: 65534, gid: 65534 } : undefined;
   const [desktop, stranger] = await Promise.all([Desktop.start({ user }), startRecordingServer()]);
   const providers = await Promise.all(
     ['dpop', 'bearer'].map(async (id) => {
@@ -59,7 +63,10 @@ export async function startScene(executable: string, grace: number) {
     }),
   );
   const entries = providers.map(({ id, demo }) => ({ ...demo.fullEntry, id, name: id, dpop: id === 'dpop' }));
-  const app = await new App(desktop, { executable, providers: entries }).start();
+  desktop.env.GUEST = JSON.stringify({ options: { providers: entries }, opensWindows: true });
+  const options =
+    'guest' in subject ? { bundle: subject.guest, inspect: false } : { ...subject, providers: entries };
+  const app = await new App(desktop, options).start();
 
   const accounts = new Map<string, Account>();
   /** All that the window was given since the promises were last checked. */
@@ -75,6 +82,8 @@ export async function startScene(executable: string, grace: number) {
 
   return {
     app,
+    /** The vault is in this folder. */
+    dataDir: join(app.dataDir, 'guest' in subject ? 'foyer' : ''),
     desktop,
     stranger,
     providers,

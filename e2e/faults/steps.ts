@@ -1,10 +1,12 @@
 // What a fault run draws from. Each step leaves the network, the disk and the providers in working order.
 import assert from 'node:assert/strict';
-import { chmodSync, rmSync, writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import type { DemoResponse, Hook } from '../../demo/server.ts';
 import { visit } from '../../demo/testing/user-agent.ts';
+import { filesUnder } from '../support/leaks.ts';
 import { endProcess, isRunning, waitFor } from '../support/wait.ts';
 import type { Account, Scene } from './scene.ts';
 
@@ -14,7 +16,7 @@ export interface Draw {
   pick: <T>(choices: readonly T[]) => T;
 }
 
-type Step = (scene: Scene, draw: Draw) => Promise<unknown>;
+export type Step = (scene: Scene, draw: Draw) => Promise<unknown>;
 
 const userIds = ['alice', 'bob'] as const;
 const ignore = () => {};
@@ -29,7 +31,11 @@ async function duringRefresh<T>({ demo, user }: Account, hook: Hook, work: () =>
 }
 
 /** Lets the provider rotate the refresh token, and runs `meanwhile` before its response goes out. */
-function afterRotation(scene: Scene, account: Account, meanwhile: (release: () => void) => Promise<unknown>) {
+export function afterRotation(
+  scene: Scene,
+  account: Account,
+  meanwhile: (release: () => void) => Promise<unknown>,
+) {
   const [rotated, released] = [Promise.withResolvers<void>(), Promise.withResolvers<void>()];
   const hold: Hook = async (_request, proceed) => {
     const response = await proceed();
@@ -74,8 +80,6 @@ export const ordinarySteps: Record<string, Step> = {
       value: { revoked: true },
     });
     scene.accounts.delete(account.id);
-    // The app forgets a signed-out account's earlier sign-ins when it quits, so they must not be quoted later.
-    account.demo.revokeGrants(account.user);
   },
 
   async 'many calls at an expiry'(scene, { account }) {
@@ -180,31 +184,25 @@ export const faults: Record<string, Step> = {
     if (!used.has(newest)) scene.atRisk.add(id);
   },
 
-  async 'the app is started again while it quits'(scene, { account }) {
-    const { app } = scene;
-    await afterRotation(scene, account, async (release) => {
-      const quitting = app.pid!;
-      process.kill(quitting, 'SIGTERM');
-      await app.page.waitForEvent('close', { timeout: 500 }).catch(ignore);
-      app.spawn();
-      release();
-      await waitFor('the first app to end', () => !isRunning(quitting));
-    });
-    await app.attach();
-  },
-
-  async 'the disk is read-only during a refresh'(scene, { account }) {
-    chmodSync(scene.app.dataDir, 0o555);
-    account.demo.expireAccessTokens(account.user);
-    const result = await scene.get(account).finally(() => chmodSync(scene.app.dataDir, 0o700));
-    assert.equal(result.value?.status, 200);
-    await scene.app.restart();
-  },
-
-  async 'the vault is damaged or removed under the app'({ app }, { pick }) {
-    const file = join(app.dataDir, 'vault.json');
+  async 'the vault is damaged or removed under the app'({ app, dataDir }, { pick }) {
+    const file = join(dataDir, 'vault.json');
     pick([() => writeFileSync(file, '{'), () => writeFileSync(file, ''), () => rmSync(file)])();
     await app.restart();
+  },
+
+  async 'the updates beside the vault are removed, and then the app is killed'(scene, { pick }) {
+    const provider = pick(scene.providers);
+    await scene.signIn(provider, 'bob');
+    provider.demo.expireAccessTokens('bob');
+    await scene.get(
+      [...scene.accounts.values()].find(({ demo, user }) => demo === provider.demo && user === 'bob')!,
+    );
+    const vault = () => readFileSync(join(scene.dataDir, 'vault.json'), 'utf8');
+    const before = vault();
+    rmSync(join(scene.dataDir, 'vault.updates'), { recursive: true });
+    await waitFor('the vault to be written again', () => vault() !== before);
+    await scene.app.kill();
+    await scene.app.start();
   },
 
   async 'the provider is unreachable'(scene, { account }) {
@@ -272,6 +270,65 @@ export const faults: Record<string, Step> = {
     await scene.signIn(
       scene.providers.find(({ demo }) => demo === account.demo)!,
       account.user,
+    );
+  },
+};
+
+/** These need Foyer's own app, which waits for the single-instance lock and is not run as root. */
+export const appFaults: Record<string, Step> = {
+  async 'the app is started again while it quits'(scene, { account }) {
+    const { app } = scene;
+    await afterRotation(scene, account, async (release) => {
+      const quitting = app.pid!;
+      process.kill(quitting, 'SIGTERM');
+      await app.page.waitForEvent('close', { timeout: 500 }).catch(ignore);
+      app.spawn();
+      release();
+      await waitFor('the first app to end', () => !isRunning(quitting));
+    });
+    await app.attach();
+  },
+
+  async 'the disk is read-only during a refresh'(scene, { account }) {
+    chmodSync(scene.app.dataDir, 0o555);
+    account.demo.expireAccessTokens(account.user);
+    const result = await scene.get(account).finally(() => chmodSync(scene.app.dataDir, 0o700));
+    assert.equal(result.value?.status, 200);
+    await scene.app.restart();
+  },
+
+  async 'a sign-out while the history is read-only, and then a kill'(scene, { account }) {
+    const { app, dataDir } = scene;
+    const request = { method: 'GET', url: 'me', headers: [], body: '' };
+    await scene.call('addToHistory', { accountId: account.id, request });
+    await scene.call('saveDraft', { accountId: account.id, name: 'request', text: 'half typed' });
+    const digest = createHash('sha256').update(account.id).digest('hex').slice(0, 32);
+    const folder = join(dataDir, 'history', digest);
+    chmodSync(folder, 0o555);
+    await ordinarySteps['sign out']!(scene, { account } as Draw);
+    await app.kill();
+    chmodSync(folder, 0o700);
+    await app.start();
+    const isLeftOver = (name: string) => name.includes(digest) || name.endsWith('.part');
+    await waitFor('the start to clear up', () => !Object.keys(filesUnder(dataDir)).some(isLeftOver));
+  },
+};
+
+/** These take long, so only the soak has them. */
+export const slowFaults: Record<string, Step> = {
+  async 'the app is frozen for longer than a deadline, as a refresh is answered'(scene, { account }) {
+    const before = account.demo.tokenRequests('refresh_token').length;
+    await afterRotation(scene, account, async (release) => {
+      process.kill(scene.app.pid!, 'SIGSTOP');
+      release();
+      await pause(33_000);
+      process.kill(scene.app.pid!, 'SIGCONT');
+    });
+    assert.equal(scene.results.at(-1)?.ok, true, JSON.stringify(scene.results.at(-1)));
+    assert.equal(
+      account.demo.tokenRequests('refresh_token').length,
+      before + 1,
+      'The old token was replayed.',
     );
   },
 };

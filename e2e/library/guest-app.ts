@@ -14,7 +14,7 @@ import { endProcess } from '../support/wait.ts';
 export const html = `<!doctype html><meta http-equiv="Content-Security-Policy" content="default-src 'self'"><title>Guest</title>`;
 
 /** Bundles the app and the reference's examples to one file, with no package or other file of Foyer's beside it. */
-async function guestFolder(): Promise<string> {
+export async function guestFolder(): Promise<string> {
   const folder = join(process.env.FOYER_E2E_RUN!, `guest-${process.env.TEST_PARALLEL_INDEX}`);
   if (existsSync(join(folder, 'package.json'))) return folder;
   const reference = await readFile(join(root, 'docs/reference/main.md'), 'utf8');

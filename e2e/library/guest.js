@@ -1,11 +1,11 @@
-// The main file of an app that is not Foyer's own. It opens no window by itself; tests drive it through `guest`.
+// The main file of an app that is not Foyer's own. Tests drive it through `guest`, or through its pages.
 import { app, BrowserWindow, ipcMain, protocol } from 'electron';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as examples from 'docs:examples';
 import { createFoyer } from '../../electron/index.ts';
 
-const { options, lock = true, staysOpen = true } = JSON.parse(process.env.GUEST ?? '{}');
+const { options, lock = true, staysOpen = true, opensWindows } = JSON.parse(process.env.GUEST ?? '{}');
 const file = (name) => join(app.getAppPath(), name);
 const shared = () => ({
   process: process.eventNames().map(String).sort(),
@@ -48,3 +48,16 @@ globalThis.guest = {
     await window.loadURL(url);
   },
 };
+
+// This form has a window from the start, and opens another for each `window.open`.
+function openWindow() {
+  void globalThis.guest.open({ url: 'notes://app/' }).catch(() => {});
+  return { action: 'deny' };
+}
+if (opensWindows) {
+  app.on('web-contents-created', (_event, contents) => {
+    contents.setWindowOpenHandler(openWindow);
+    contents.on('render-process-gone', () => contents.reload());
+  });
+  void app.whenReady().then(openWindow);
+}
