@@ -46,7 +46,7 @@ settings.configure(
         "OIDC_ENABLED": True,
         "OIDC_RSA_PRIVATE_KEY": Path(key_file).read_text(),
         "OIDC_RP_INITIATED_LOGOUT_ENABLED": True,
-        "SCOPES": {scope: scope for scope in ("openid", "profile", "email")},
+        "SCOPES": {scope: scope for scope in ("openid", "profile", "email", "notes")},
         "OAUTH2_VALIDATOR_CLASS": f"{__name__}.Validator",
         "ALLOWED_REDIRECT_URI_SCHEMES": ["http", scheme],
         "REFRESH_TOKEN_REUSE_PROTECTION": True,
@@ -85,12 +85,37 @@ def live(request):
     return JsonResponse({"refreshTokens": tokens.count()})
 
 
+def register(request):
+    application = Application.objects.create(
+        client_type=request.GET["type"],
+        client_secret="a-secret-for-tests-that-is-long-enough",
+        algorithm="RS256",
+        authorization_grant_type="authorization-code",
+        redirect_uris=request.GET["uri"],
+    )
+    return JsonResponse({"clientId": application.client_id})
+
+
+def change(request, action):
+    application = Application.objects.filter(client_id=request.GET["client"])
+    if action == "redirect":
+        application.update(redirect_uris=request.GET["uri"])
+    elif action == "withdraw":
+        for token in RefreshToken.objects.filter(application__in=application):
+            token.revoke()
+    else:
+        application.delete()
+    return JsonResponse({})
+
+
 urlpatterns = [
     path("o/", include("oauth2_provider.urls", namespace="oauth2_provider")),
     path("login/", LoginView.as_view()),
     path("api/me", me),
     path("test/expire", expire),
     path("test/live", live),
+    path("test/register", register),
+    path("test/client/<action>", change),
 ]
 
 call_command("migrate", verbosity=0)

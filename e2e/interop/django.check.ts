@@ -2,6 +2,7 @@ import { generateKeyPairSync } from 'node:crypto';
 import { join } from 'node:path';
 import { freePort } from '../../electron/testing/provider-client.ts';
 import { expect, openBrowser, test, waitFor } from '../support/fixtures.ts';
+import { personAt, testUsualMistakes, type Server } from './mistakes.ts';
 import { install } from './programs.ts';
 import { checkErrors, get, signInThrough } from './steps.ts';
 
@@ -43,15 +44,55 @@ const entry = (changes) => ({
   ...changes,
 });
 
-const signIn = (app, button = 'Authorize') =>
-  signInThrough(app, browser, 'django', async (page) => {
-    await page.getByLabel('Username').fill('grace');
-    await page.getByLabel('Password').fill('a password');
-    await page.getByRole('button', { name: 'Log in' }).click();
-    await page.getByRole('button', { name: button }).click({ noWaitAfter: true });
-  });
+async function logIn(page, button = 'Authorize') {
+  await page.getByLabel('Username').fill('grace');
+  await page.getByLabel('Password').fill('a password');
+  await page.getByRole('button', { name: 'Log in' }).click();
+  return page.getByRole('button', { name: button });
+}
+
+const signIn = (app, button?: string) =>
+  signInThrough(app, browser, 'django', async (page) =>
+    (await logIn(page, button)).click({ noWaitAfter: true }),
+  );
 
 const control = async (path) => (await fetch(`${origin}/test/${path}`)).json();
+
+const server = (): Server => ({
+  browser,
+  entry: (clientId) => entry({ clientId }),
+  redirectUri: 'http://127.0.0.1/oauth/callback/django',
+  path: 'me',
+  logIn,
+  register: async (uri, confidential) => ({
+    ...(await control(`register?uri=${uri}&type=${confidential ? 'confidential' : 'public'}`)),
+    clientSecret,
+  }),
+  setRedirect: ({ clientId }, uri) => control(`client/redirect?client=${clientId}&uri=${uri}`),
+  withdraw: ({ clientId }) => control(`client/withdraw?client=${clientId}`),
+  remove: ({ clientId }) => control(`client/remove?client=${clientId}`),
+});
+
+testUsualMistakes(server);
+
+test('an unknown scope, and then one more scope', async ({ launch }) => {
+  const { clientId } = await server().register(server().redirectUri);
+  const app = await launch({
+    providers: [entry({ clientId, scopes: ['openid', 'nonsense'] })],
+    packaged: true,
+  });
+  const user = personAt(app, server());
+  await user.browse(() => user.button('Sign in to Django').click());
+  await user.reads('Correct “Scopes”', 'unknown-scope');
+  await user.change('Scopes', 'openid profile');
+  await user.browse(() => user.button('Sign in to Django').click());
+  await user.isBackIn();
+
+  await user.button('Ask for more').click();
+  await app.page.getByRole('textbox').fill('notes');
+  await user.browse(() => app.page.keyboard.press('Enter'));
+  await app.until(({ accounts }) => accounts[0].grantedScopes.includes('notes'));
+});
 
 for (const [name, changes] of Object.entries({
   'a public client on loopback': {},

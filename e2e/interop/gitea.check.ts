@@ -1,5 +1,7 @@
+import { freePort } from '../../electron/testing/provider-client.ts';
 import { expect, openBrowser, test, waitFor } from '../support/fixtures.ts';
 import { person, startGitea } from './gitea.ts';
+import { personAt, testUsualMistakes, type Server } from './mistakes.ts';
 import { install } from './programs.ts';
 import { checkErrors, get, signInThrough } from './steps.ts';
 
@@ -27,13 +29,96 @@ const byIssuer = (client) => ({
   ...client,
 });
 
+async function logIn(page, granted = true) {
+  await page.locator('[name=user_name]').fill(person.login);
+  await page.locator('[name=password]').fill(person.password);
+  await page.locator('[name=password]').press('Enter');
+  return page.locator(`[name=granted][value=${granted}]`);
+}
+
 const signIn = (app, granted = true) =>
-  signInThrough(app, browser, 'gitea', async (page) => {
-    await page.locator('[name=user_name]').fill(person.login);
-    await page.locator('[name=password]').fill(person.password);
-    await page.locator('[name=password]').press('Enter');
-    await page.locator(`[name=granted][value=${granted}]`).click({ noWaitAfter: true });
+  signInThrough(app, browser, 'gitea', async (page) =>
+    (await logIn(page, granted)).click({ noWaitAfter: true }),
+  );
+
+/** Revokes a grant under Settings, Applications, in a browser that is logged in. */
+async function withdraw(client) {
+  const settings = await browser.context.newPage();
+  await settings.goto(`${gitea.origin}/user/settings/applications`);
+  await settings
+    .locator('.flex-item', { hasText: gitea.nameOf(client) })
+    .getByRole('button', { name: 'Revoke' })
+    .click();
+  await settings.locator('.modal.active .ok').click();
+  await settings.locator('.flash-success').waitFor();
+}
+
+const server = (): Server => ({
+  ...gitea,
+  browser,
+  entry: (clientId) => byIssuer({ clientId }),
+  redirectUri: loopback,
+  path: 'user',
+  logIn,
+  withdraw,
+});
+
+testUsualMistakes(server);
+
+for (const [how, entry] of Object.entries({
+  'the preset': (clientId) => ({ id: 'gitea', name: 'Gitea', preset: 'gitea', host: gitea.origin, clientId }),
+  'its issuer': (clientId) => byIssuer({ clientId }),
+})) {
+  test(`one more scope, at a Gitea that was added by ${how}`, async ({ launch }) => {
+    const client = await gitea.register(loopback);
+    const app = await launch({ providers: [entry(client.clientId)], packaged: true });
+    const user = personAt(app, server());
+    await user.browse(() => user.button('Sign in to Gitea').click());
+    await user.isBackIn();
+
+    await user.button('Ask for more').click();
+    await app.page.getByRole('textbox').fill('write:repository read:user');
+    await user.browse(() => app.page.keyboard.press('Enter'));
+    await user.reads('Revoke this app under Settings, Applications at Gitea, then sign in again.', 'scope');
+    await withdraw(client);
+    await user.browse(() => user.button('Try again').click());
+    await user.isBackIn();
+    expect((await app.state()).accounts[0].grantedScopes).toContain('write:repository');
   });
+}
+
+test('a confidential client is refused a free port, and a fixed one cures that', async ({ launch }) => {
+  const client = await gitea.register(loopback, true);
+  const app = await launch({ providers: [byIssuer(client)], packaged: true });
+  const user = personAt(app, server());
+  await user.getStuck(() => user.button('Sign in to Gitea').click());
+  await expect(app.page.getByText('choose another “Way back” under Edit')).toBeVisible();
+  await user.button('Edit').click();
+  await app.page.getByLabel('Way back').selectOption('own');
+  const uri = `http://127.0.0.1:${await freePort()}/callback`;
+  await app.page.getByRole('textbox', { name: 'Redirect URI' }).fill(uri);
+  await user.button('Save').click();
+  await user.confirm();
+  // Gitea's API would make a new secret, so the URI is changed on the application's page.
+  const settings = await browser.context.newPage();
+  await settings.goto(gitea.pageOf(client));
+  await settings.locator('[name=redirect_uris]').fill(uri);
+  const saved = settings.waitForResponse((response) => response.request().method() === 'POST');
+  await settings.getByRole('button', { name: 'Save' }).click();
+  await saved;
+  await user.button('Show sign-in').click();
+  await user.browse(() => user.button('Open the browser again').click());
+  await user.isBackIn();
+});
+
+test('a scope that Gitea does not know is no failure', async ({ launch }) => {
+  const { clientId } = await gitea.register(loopback);
+  const app = await launch({
+    providers: [byIssuer({ clientId, scopes: ['openid', 'nonsense'] })],
+    packaged: true,
+  });
+  expect(await signIn(app)).toMatchObject({ ok: true });
+});
 
 async function signInAndCall(app) {
   expect(await checkErrors(app, 'gitea')).toEqual([]);
@@ -45,7 +130,7 @@ async function signInAndCall(app) {
   return accountId;
 }
 
-test('the preset signs in, rotates across a restart, and notices a withdrawn grant', async ({ launch }) => {
+test('the preset signs in, and rotates across a restart', async ({ launch }) => {
   const preset = { id: 'gitea', preset: 'gitea', host: gitea.origin };
   const probe = await launch({ providers: [{ ...preset, clientId: 'none' }], packaged: true });
   const { clientId } = await gitea.register((await probe.state()).providers[0].redirectUri);
@@ -62,12 +147,6 @@ test('the preset signs in, rotates across a restart, and notices a withdrawn gra
     expect(calls).toMatchObject(Array(5).fill({ status: 200 }));
     expect(await expiry()).toBeGreaterThan(before);
   }
-
-  const settings = await browser.context.newPage();
-  await settings.goto(`${gitea.origin}/user/settings/applications`);
-  await settings.getByRole('button', { name: 'Revoke' }).first().click();
-  await settings.locator('.modal.active .ok').click();
-  await expect.poll(() => get(app, accountId, 'user')).toMatchObject({ code: 'sign_in_required' });
 });
 
 test('a pasted issuer is enough for a confidential client', async ({ launch }) => {
@@ -78,21 +157,12 @@ test('a pasted issuer is enough for a confidential client', async ({ launch }) =
   expect(await app.call('signOut', { accountId })).toMatchObject({ value: { revoked: false } });
 });
 
-test('a refusal is the person’s, and a missing secret is not', async ({ launch }) => {
-  const signInAs = async ({ clientId }, granted) =>
-    signIn(await launch({ providers: [byIssuer({ clientId })], packaged: true }), granted).finally(() =>
-      browser.reset(),
-    );
-  expect(await signInAs(await gitea.register(loopback), false)).toMatchObject({
-    error: { code: 'access_denied' },
-  });
-
-  const redirect = 'com.example.foyer:/oauth/callback/gitea';
-  const { clientId } = await gitea.register(redirect, true);
-  const app = await launch({ providers: [byIssuer({ clientId, redirect: 'scheme' })], packaged: true });
-  expect(await signIn(app)).toMatchObject({
-    error: { code: 'provider_error', message: expect.stringMatching(/secret/i) },
-  });
+test('to decline gets a calm line', async ({ launch }) => {
+  const { clientId } = await gitea.register(loopback);
+  const app = await launch({ providers: [byIssuer({ clientId })], packaged: true });
+  expect(await signIn(app, false)).toMatchObject({ error: { code: 'access_denied' } });
+  await personAt(app, server()).reads('Access was not granted at Gitea', 'declined');
+  await expect(app.page.getByRole('alert')).toHaveCount(0);
 });
 
 test('Check finds a wrong client ID', async ({ launch }) => {

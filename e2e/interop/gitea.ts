@@ -57,27 +57,37 @@ INVALIDATE_REFRESH_TOKENS = true
     90_000,
   );
 
+  /** The applications of the person's account, by client ID. */
+  const applications = new Map<string, { id: number; name: string }>();
+  async function manage(method: string, id: number | undefined, body?: object) {
+    const response = await fetch(`${origin}/api/v1/user/applications/oauth2${id ? `/${id}` : ''}`, {
+      method,
+      headers: { authorization: `Basic ${btoa(`${login}:${password}`)}`, 'content-type': 'application/json' },
+      body: JSON.stringify(body),
+    });
+    if (!response.ok) throw new Error(`Gitea refused the change: ${await response.text()}`);
+    return response;
+  }
+
   return {
     origin,
     close: () => home.stop(),
+    nameOf: ({ clientId }) => applications.get(clientId)!.name,
+    pageOf: ({ clientId }) => `${origin}/user/settings/applications/oauth2/${applications.get(clientId)!.id}`,
+    remove: ({ clientId }) => manage('DELETE', applications.get(clientId)!.id),
+
+    setRedirect({ clientId }, redirectUri: string) {
+      const { id, name } = applications.get(clientId)!;
+      return manage('PATCH', id, { name, redirect_uris: [redirectUri] });
+    },
 
     /** Gitea keeps one grant for a person and a client, so each test registers a client of its own. */
     async register(redirectUri: string, confidential = false) {
-      const response = await fetch(`${origin}/api/v1/user/applications/oauth2`, {
-        method: 'POST',
-        headers: {
-          authorization: `Basic ${btoa(`${login}:${password}`)}`,
-          'content-type': 'application/json',
-        },
-        body: JSON.stringify({
-          name: `Desktop ${crypto.randomUUID()}`,
-          redirect_uris: [redirectUri],
-          confidential_client: confidential,
-        }),
-      });
-      if (!response.ok) throw new Error(`Gitea refused the client: ${await response.text()}`);
-      const { client_id: clientId, client_secret: clientSecret } = await response.json();
-      return { clientId, clientSecret };
+      const name = `Desktop ${crypto.randomUUID()}`;
+      const body = { name, redirect_uris: [redirectUri], confidential_client: confidential };
+      const application = await (await manage('POST', undefined, body)).json();
+      applications.set(application.client_id, application);
+      return { clientId: application.client_id, clientSecret: application.client_secret };
     },
   };
 }

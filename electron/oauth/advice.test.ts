@@ -140,7 +140,7 @@ async function sentAt(step, settings) {
 }
 
 /** A code or a token stands for what the person's authorization asked, though these requests do not repeat it. */
-const inherited = { code: ['scopes'], poll: ['scopes', 'acrValues'], profile: ['scopes', 'resource'] };
+const inherited = { code: ['scopes'], poll: ['scopes', 'params'], profile: ['scopes', 'resource'] };
 
 test.each(['callback', 'push', 'device', 'code', 'poll', 'service', 'refresh', 'exchange', 'profile'])(
   'changing a setting that a refusal at the %s step names changes what that step sends',

@@ -9,13 +9,13 @@ export interface Refused {
   client: Client;
   step: Step;
   status?: number;
-  /** The response's `Date` header. */
-  date?: string;
   /** The same settings have worked before. */
   proven?: boolean;
+  /** The error may be the person's own choice, which servers describe with words such as "scope". */
+  isDenial?: boolean;
 }
 
-export interface Advice {
+interface Advice {
   say: string;
   field?: string;
   /** The words are about the client itself, whatever the error code says. */
@@ -25,7 +25,7 @@ export interface Advice {
 /** A rule holds only at the steps in which its settings take part. */
 type Rule = [
   words: RegExp,
-  at: Step[],
+  at: (Step | 'denial')[],
   advice: string | ((refused: Refused, words: string) => Advice | string),
 ];
 
@@ -50,13 +50,14 @@ function clientAdvice({ client: { settings }, step, proven }: Refused, words: st
   if (clientAuth === 'none' && showsSecret)
     return about(setUp('The client needs its secret, and "clientSecret" is not set. Enter it.'));
   if (clientAuth === 'none') {
-    const empty = 'A server that wants Basic with an empty password takes "clientSecret": "".';
+    const empty = 'A few servers want an empty password in Basic ("clientSecret": "").';
     return about(setUp(`If the client has a secret, enter it as "clientSecret". ${unknownClient} ${empty}`));
   }
   const isKey = clientAuth === 'private_key_jwt';
   const other = clientAuth === 'client_secret_basic' ? 'client_secret_post' : 'client_secret_basic';
   const how = isKey ? 'check "keyId" and "assertionAudience"' : `set "clientAuth" to "${other}"`;
-  const rest = `${proven ? '' : `If it is right, ${how}. `}${unknownClient}`;
+  const otherwise = showsSecret ? '' : ` ${unknownClient}`;
+  const rest = proven ? unknownClient : `If it is right, ${how}.${otherwise}`;
   if (clientSecret !== undefined)
     return about(setUp(`Correct "clientSecret" in the providers file. ${rest}`));
   return about(`Enter the ${isKey ? 'private key' : 'client secret'} again.${setUp(rest)}`, 'clientSecret');
@@ -77,74 +78,52 @@ function parameterAdvice({ client, step }: Refused): string {
   return compare(step === 'poll' ? '"tokenRequestFormat"' : '"params"');
 }
 
+const aboutClient = /client.?(secret|assertion|authentication)|^invalid_client$|(invalid|bad).client.cred/i;
+const aboutClientId =
+  /(invalid|unknown|unrecogni[sz]ed|missing|load).client.(with client )?id|client (was )?not found|^invalid_client$/i;
+const aboutGrant = /(invalid|bad|parse).refresh.token|expired|revoked|already used|^invalid_grant$/i;
+const aboutAccess = /not assigned|\bpolicy|\badministrator|^consent_required$/i;
+const aboutPrompt = /\bprompt\b|^(login|interaction|account_selection)_required$/i;
+const aboutAudience = /audience|resource server|service not found/i;
+
+const askAdministrator = 'Ask the provider’s administrator to let your account use this app.';
+const register = setUp(
+  'Register the redirect URI at the provider exactly as the app shows it, or change "redirect".',
+);
+const asRegistered = (key: string) => setUp(`Turn "${key}" on or off, as the client is registered.`);
+const allowGrant = ({ step }: Refused) =>
+  setUp(`Allow ${steps[step].grant ?? 'this kind of sign-in'} for the client at the provider.`);
+const unlessForApi =
+  (advice: string) =>
+  ({ client }: Refused) =>
+    client.api ? apiAdvice : advice;
+
 const rules: Rule[] = [
-  [
-    /client.?(secret|assertion|authentication)|^invalid_client$|(invalid|bad).client.cred/i,
-    asClient,
-    clientAdvice,
-  ],
-  [
-    /(invalid|unknown|unrecogni[sz]ed|missing|load).client.(with client )?id|client (was )?not found|^invalid_client$/i,
-    [...asClient, 'callback'],
-    clientAdvice,
-  ],
+  [aboutClient, asClient, clientAdvice],
+  [aboutClientId, [...asClient, 'callback'], clientAdvice],
   [/code.?challenge|pkce/i, ['device'], setUp('Turn "devicePkce" on.')],
+  [aboutGrant, atToken, unlessForApi('Sign in again.')],
   [/redirect.?ur[il]/i, ['refresh'], setUp('Turn "refreshWithRedirectUri" on.')],
-  [
-    /redirect.?ur[il]/i,
-    [...inBrowser, 'code'],
-    setUp('Register the redirect URI at the provider exactly as the app shows it, or change "redirect".'),
-  ],
-  [
-    /not assigned|\bpolicy|\badministrator|^consent_required$/i,
-    forTokens,
-    'Ask the provider’s administrator to let your account use this app.',
-  ],
-  [
-    /\bprompt\b|^(login|interaction|account_selection)_required$/i,
-    inBrowser,
-    setUp('Change "prompt", "chooseAccountPrompt" or "offlineConsent".'),
-  ],
-  [
-    /\bdpop\b|_dpop_/i,
-    [...atToken, ...inBrowser],
-    setUp('Turn "dpop" on or off, as the client is registered.'),
-  ],
-  [
-    /pushed authori[sz]ation|request_uri/i,
-    inBrowser,
-    setUp('Turn "par" on or off, as the client is registered.'),
-  ],
+  [/redirect.?ur[il]/i, [...inBrowser, 'code'], register],
+  [aboutAccess, [...forTokens, 'denial'], askAdministrator],
+  [aboutPrompt, inBrowser, setUp('Change "prompt", "chooseAccountPrompt" or "offlineConsent".')],
+  [/\bdpop\b|_dpop_/i, [...atToken, ...inBrowser], asRegistered('dpop')],
+  [/pushed authori[sz]ation|request_uri/i, inBrowser, asRegistered('par')],
   [/response.mode/i, inBrowser, setUp('Remove "responseMode", or choose one that the provider takes.')],
-  [
-    /^unmet_authentication/,
-    [...inBrowser, 'poll'],
-    `Set up a stronger login at the provider.${setUp('Or change "acrValues".')}`,
-  ],
+  [/^unmet_auth/, inBrowser, `Set up a stronger login at the provider.${setUp('Or change "acrValues".')}`],
   [/(\b|_)scopes?\b/i, forTokens, scopeAdvice],
-  [
-    /audience/i,
-    [...inBrowser, 'device', 'service'],
-    setUp('Correct "resource", or an audience in "params".'),
-  ],
-  [/^invalid_target$/, forTokens, ({ client }) => (client.api ? apiAdvice : setUp('Correct "resource".'))],
-  [/refresh.?token|^(invalid_grant|expired_token)$/i, atToken, 'Sign in again.'],
-  [
-    /^(unauthorized_client|unsupported_(grant|response)_type)$/,
-    forTokens,
-    ({ step }) =>
-      setUp(`Allow ${steps[step].grant ?? 'this kind of sign-in'} for the client at the provider.`),
-  ],
+  [aboutAudience, [...inBrowser, 'denial', 'device', 'service'], setUp('Correct "resource" or "params".')],
+  [/^invalid_target$/, forTokens, unlessForApi(setUp('Correct "resource".'))],
+  [/^(unauthorized_client|unsupported_(grant|response)_type)$/, forTokens, allowGrant],
   [/parameter|^invalid_request$/i, forTokens, parameterAdvice],
 ];
 
-/** The statuses of a response whose words match no rule. */
+/** Serves a response whose words match no rule. */
 function adviceByStatus(refused: Refused): Advice | string {
   const { step, status } = refused;
   if (steps[step].sendsToken && status === 401)
     return `Sign in again.${setUp('If it repeats, check "scopes", "resource" and "tokenPlacement".')}`;
-  if (steps[step].sendsToken && status === 403)
-    return `Ask the provider’s administrator whether your account may use this app.${setUp('Check "scopes".')}`;
+  if (steps[step].sendsToken && status === 403) return askAdministrator + setUp('Or check "scopes".');
   if (asClient.includes(step) && status === 401) return clientAdvice(refused, '');
   if (atToken.includes(step) && status === 415) return setUp('Change "tokenRequestFormat".');
   return tryAgain;
@@ -153,16 +132,10 @@ function adviceByStatus(refused: Refused): Advice | string {
 /** The description counts before the error code, since servers misuse the codes. */
 export function adviceFor(refused: Refused, reason: string, description: string): Advice {
   const { client, step } = refused;
-  // A proof or an assertion carries this computer's time, so a wrong clock can have it refused.
-  const minutes = Math.round(Math.abs(Date.parse(refused.date ?? '') - client.clock.now()) / 60_000);
-  if (minutes >= 5 && (client.dpopKey ?? client.settings.clientAuth === 'private_key_jwt'))
-    return {
-      say: `This computer's clock is ${minutes} minutes off the provider's. Correct it and try again.`,
-    };
   const own = presetOf(client)?.advice?.find(({ when }) => when.test(description));
   const [advice = adviceByStatus(refused)] = [description, reason].flatMap((words) =>
     rules
-      .filter(([pattern, at]) => at.includes(step) && pattern.test(words))
+      .filter(([pattern, at]) => at.includes(refused.isDenial ? 'denial' : step) && pattern.test(words))
       .map(([, , then]) => (typeof then === 'string' ? then : then(refused, words))),
   );
   const found = own ?? (typeof advice === 'string' ? { say: advice } : advice);

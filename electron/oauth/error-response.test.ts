@@ -81,6 +81,24 @@ test.each(['access_denied', 'user_cancelled_login'])('%s gets one calm line', as
   });
 });
 
+test('a refusal by the person stays one, whatever words it comes with', async () => {
+  const provider = await plainProvider();
+  const said = { error: 'access_denied', error_description: 'The user has denied access to the scope.' };
+  expect(await provider.signIn({}, said)).toMatchObject({ code: 'access_denied', field: undefined });
+});
+
+test('a wrong clock is named only where the request carried its time', async () => {
+  for (const dpop of [true, false]) {
+    const provider = await plainProvider({ dpop });
+    provider.routes['/token'] = [
+      400,
+      { error: 'invalid_dpop_proof' },
+      { date: new Date(Date.now() - 3_600_000).toUTCString() },
+    ];
+    expect((await provider.signIn()).message.includes('60 minutes off')).toBe(dpop);
+  }
+});
+
 test.each([
   ['Service not found: https://api.example', 'provider_error', 'audience in "params"'],
   ['User is not assigned to the client application.', 'access_denied', 'administrator'],
@@ -170,6 +188,8 @@ test.each<[Reply, string]>([
   [[400, { error: 'invalid_scope' }], '"refreshWithScope"'],
   [[400, { error: 'invalid_request', error_description: 'A token for itself' }], '"refreshWithScope"'],
   [[400, { status: 400, message: 'Invalid refresh token' }], 'Sign in again'],
+  [[400, { error: 'unauthorized_client', error_description: 'token was already used' }], 'Sign in again'],
+  [[400, { error: 'unauthorized_client', error_description: 'No refresh_token grant' }], 'Allow refreshes'],
 ])('a refresh that gets %j names %s', async (reply, cure) => {
   const provider = await plainProvider();
   provider.routes['/token'] = { access_token: 'T', refresh_token: 'R', expires_in: 60 };

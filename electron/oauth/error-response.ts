@@ -1,5 +1,5 @@
 // Turns a provider's refusal into a message: what failed, then what the provider said, then the next step.
-import { UnclearFailure, FoyerError } from '../../shared/errors.ts';
+import { FoyerError, UnclearFailure, withSentence } from '../../shared/errors.ts';
 import { challengeParameter } from '../providers/challenge.ts';
 import { botCheck, type ProtocolResponse } from '../providers/request.ts';
 import { errorCodes } from '../trace.ts';
@@ -107,9 +107,9 @@ export function toOAuthError(refused: Refused, said: Partial<ErrorResponse>): OA
   const { name } = client.settings;
   const spelled = said.error?.toLowerCase() ?? 'unknown';
   const named = synonyms.get(spelled) ?? spelled;
-  const { say, field, isInvalidClient } = adviceFor(refused, named, said.description ?? '');
   // Only the browser and the device flow's poll can report what the person chose.
   const isDenial = named === 'access_denied' && (step === 'callback' || (step === 'poll' && status !== 401));
+  const { say, field, isInvalidClient } = adviceFor({ ...refused, isDenial }, named, said.description ?? '');
   if (isDenial && say === tryAgain)
     return new OAuthError('access_denied', `Access was not granted at ${name}${quote(said)}.`, named);
   const timedOut = named === 'expired_token' && step === 'poll';
@@ -134,7 +134,14 @@ export function failureIn(request: Refused, response: ProtocolResponse): FoyerEr
     return isCut ? new UnclearFailure('invalid_response', message) : wrongEndpoint(request, response);
   }
   const said = found ?? looseWords(response);
-  const refusal = toOAuthError({ ...request, status, date: response.headers.date }, said);
+  const refusal = toOAuthError({ ...request, status }, said);
+  // A proof or an assertion carries this computer's time, so a wrong clock can have it refused.
+  const minutes = Math.round(Math.abs(Date.parse(response.headers.date ?? '') - client.clock.now()) / 60_000);
+  if (minutes >= 5 && (client.dpopKey ?? client.settings.clientAuth === 'private_key_jwt'))
+    refusal.message = withSentence(
+      refusal.message,
+      `Correct this computer's clock, which is ${minutes} minutes off.`,
+    );
   // Some servers send the device grant's two requests to wait with status 429, and a wrong client with 500.
   if (isOAuthError(refusal, 'slow_down', 'authorization_pending')) return refusal;
   if (isServerFault(status) || (status === 403 && proven && !found)) {

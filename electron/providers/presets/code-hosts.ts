@@ -138,6 +138,7 @@ const gitea = (): PresetData => ({
       when: /grant exists with different scope/,
       say: 'Revoke this app under Settings, Applications at Gitea, then sign in again.',
     },
+    { when: /^client is not authorized$/, say: 'Sign in again.' },
   ],
   settings: {
     issuer: '{host}',

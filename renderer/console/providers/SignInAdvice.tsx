@@ -22,6 +22,8 @@ export function SignInAdvice({ providerId }: { providerId: string }): ReactNode 
     <>
       <p>
         If the page shows an error, check that the provider knows the client ID and exactly this redirect URI.
+        If it has both and still refuses the URI, choose another “Way back” under Edit, such as a loopback URI
+        with a fixed port, and register that.
       </p>
       {redirectUri && <RedirectUri uri={redirectUri} />}
       <div className="actions">

@@ -71,7 +71,7 @@ export function fieldAt(path: string, fields: FormField[]): FormField | undefine
 export function withLabels(message: string, fields: FormField[]): string {
   const { text, advice } = splitMessage(message);
   return (advice ? `${text} ${advice}` : text).replace(
-    /"([\w.]+)"(?:( to )"(\w+)")?/g,
+    /"([\w.]+)"(?:: ""|( to )"(\w+)")?/g,
     (quoted, path: string, to?: string, value?: string) => {
       // A message gives a path without the index of a list's item.
       const setting = fields.find(({ key }) => key.replace(/^ownToken\.\d+/, 'apis') === path);
