@@ -1,5 +1,6 @@
 // npm runs this script before it packs Foyer, also from a git URL. It builds lib/: the source as JavaScript
-// with types, since Node runs no TypeScript under node_modules. Like the bootstrap, it runs on Node 20.
+// with types, since Node runs no TypeScript under node_modules, and in lib/library what `foyer add` installs.
+// Like the bootstrap, it runs on Node 20.
 import { spawnSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, realpathSync, rmSync, statSync } from 'node:fs';
 import path from 'node:path';
@@ -19,7 +20,7 @@ function restoreGlobalFolder({ npm_config_global_prefix: prefix, _PACOTE_NO_PREP
   mkdirSync(folder);
 }
 
-function buildLibrary() {
+function compile() {
   const tsc = path.join(root, 'node_modules/typescript/bin/tsc');
   if (!existsSync(tsc)) installPackages(process.execPath, withoutNpmLocation(process.env));
 
@@ -38,5 +39,8 @@ function buildLibrary() {
 
 if (isCheckout) {
   restoreGlobalFolder(process.env);
-  buildLibrary();
+  compile();
+  const { addTypes, bundleLibrary } = await import('../../lib/build/bundle/library.js');
+  await bundleLibrary(path.join(root, 'lib/library'));
+  await addTypes(path.join(root, 'lib/library'));
 }

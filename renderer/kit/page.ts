@@ -10,6 +10,6 @@ export const hasBridge = (): boolean => typeof window === 'object' && window.foy
 export const noBridge: Failure = {
   code: 'system_error',
   message:
-    "This page has no bridge to the main process. Add `import 'foyer/preload'` to its window's preload, and " +
+    "This page has no bridge to the main process. Add import 'foyer/preload' to its window's preload, and " +
     'keep contextIsolation on. With electron-vite, foyer belongs in devDependencies.',
 };
