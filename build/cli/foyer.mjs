@@ -7,6 +7,17 @@ const appFlags = `  --providers=FILE         Read this file in place of provider
   --check-providers=FILE   Print the resolved providers, or each fault, and exit`;
 
 const commands = {
+  add: {
+    script: 'add',
+    usage: '[DIR]',
+    summary: 'Install the library in your Electron app, or upgrade it there',
+    flags: 'It puts a tarball in vendor/, prints the lines to add, and edits no source.',
+  },
+  demo: {
+    script: 'demo',
+    summary: 'Run the demo provider alone, to try the library with',
+    flags: "  --scheme=SCHEME   Your app's scheme, if it is not com.example.notes",
+  },
   init: {
     script: 'init',
     usage: 'DIR [flags]',
@@ -51,7 +62,7 @@ Builds Foyer and opens it with the demo provider. With no display, it signs in b
 ${appFlags}
   --help, --version
 
-For a product of your own:
+For an app or a product of your own:
 
 ${Object.entries(commands)
   .map(([name, { summary }]) => `  foyer ${name.padEnd(12)}${summary}`)

@@ -15,10 +15,10 @@ export interface DevDemo {
   port: number;
 }
 
-export async function startDevDemo(stateDir: string, scheme: string): Promise<DevDemo> {
+export async function startDevDemo(stateDir: string, scheme: string, requireDpop = true): Promise<DevDemo> {
   for (const port of ports) {
     try {
-      const demo = await startDemo({ port, stateDir, schemes: [scheme] });
+      const demo = await startDemo({ port, stateDir, schemes: [scheme], requireDpop });
       if (port !== ports[0]) {
         console.error(
           `Port ${ports[0]} or the next is taken, so the demo uses ${port}. ` +

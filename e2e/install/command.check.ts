@@ -1,6 +1,6 @@
 import { expect, test } from '@playwright/test';
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -10,7 +10,7 @@ import { users } from '../../demo/users.ts';
 import { userEnvironment } from './user-environment.ts';
 
 // npm packs the clone and installs that tarball. The tutorial's check starts from a tarball of its own.
-test('installed from a git URL, the foyer command does what npm start does', async () => {
+test('installed from a git URL, the foyer command does what npm start does, and adds the library to an app', async () => {
   test.skip(!existsSync(join(root, '.git')), 'This is not a git checkout.');
   const folder = mkdtempSync(join(tmpdir(), 'foyer-command-'));
   try {
@@ -30,6 +30,12 @@ test('installed from a git URL, the foyer command does what npm start does', asy
     expect(status, stdout + stderr).toBe(0);
     expect(stdout).toContain(users.alice.email);
     expect(existsSync(join(prefix, 'lib/node_modules/foyer/dist'))).toBe(false);
+
+    const app = join(folder, 'app');
+    mkdirSync(app);
+    writeFileSync(join(app, 'package.json'), '{}');
+    await outputOf(join(prefix, 'bin/foyer'), ['add'], { cwd: app, env });
+    expect(existsSync(join(app, 'node_modules/foyer/main.js'))).toBe(true);
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
