@@ -46,7 +46,7 @@ function stages(report: string, quick = false): Stage[] {
       ],
       tally: playwrightTally,
     },
-    ...['interop', 'install'].map((name) => ({
+    ...['interop', 'starters', 'install'].map((name) => ({
       name,
       command: [playwright, 'test', `--config=e2e/${name}/playwright.config.ts`, '--reporter=list,json'],
       tally: playwrightTally,
@@ -59,7 +59,7 @@ function usualStages(): string[] {
   if (process.platform === 'linux') names.push('e2e');
   else console.log('The end-to-end tests need a private Linux desktop, so they are left out here.');
   // These fetch large programs or change the system, so outside CI a person has to ask for them.
-  if (process.env.CI === 'true' && process.platform === 'linux') names.push('interop');
+  if (process.env.CI === 'true' && process.platform === 'linux') names.push('interop', 'starters');
   if (process.env.CI === 'true') names.push('install');
   return names;
 }
@@ -79,7 +79,8 @@ await runScript(async () => {
   const unknown = positionals.find((name) => !known.includes(name));
   if (unknown) throw new BuildError(`There is no stage "${unknown}". Choose from: ${known.join(', ')}.`);
   const chosen = positionals.length > 0 ? positionals : usualStages();
-  if (chosen.some((name) => ['unit', 'e2e', 'interop', 'install'].includes(name))) await setUp('tests');
+  if (chosen.some((name) => ['unit', 'e2e', 'interop', 'starters', 'install'].includes(name)))
+    await setUp('tests');
 
   const folder = await mkdtemp(path.join(tmpdir(), 'foyer-report-'));
   const report = path.join(folder, 'report.json');

@@ -33,6 +33,7 @@ const tests = [
   'openssl',
   'sqlite3',
   'nsis',
+  'zip',
   'fonts-noto-core',
   'fonts-wqy-microhei | fonts-noto-cjk',
 ];

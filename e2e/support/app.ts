@@ -169,7 +169,7 @@ export class App {
     context.setDefaultTimeout(30_000);
     this.page = await waitFor(
       () => `the app's window.\n${this.output}`,
-      () => context.pages().find((page) => /^(?!about:)\w/.test(page.url())),
+      () => context.pages().find((page) => /^(?!about:|devtools:)\w/.test(page.url())),
     );
     await this.page.waitForFunction(() => 'foyer' in window);
     await this.until((state) => state.storage !== 'opening');
