@@ -5,6 +5,7 @@ import { calls, farCalls, leak } from './calling.ts';
 import { tableHead, tableRow } from './compare.ts';
 import { files } from './files.ts';
 import { largeResponse } from './large-response.ts';
+import { library } from './library.ts';
 import { farRefresh, manyAccounts } from './refreshing.ts';
 import { signIn } from './signing-in.ts';
 import { buildStage } from './stage.ts';
@@ -20,6 +21,7 @@ const benchmarks = new Map(
     streams,
     start,
     memory,
+    library,
     link,
     accounts: manyAccounts,
     files,

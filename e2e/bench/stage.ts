@@ -25,11 +25,15 @@ export type Program = Pick<App, 'executable' | 'args' | 'dataDir'>;
 export async function buildStage() {
   const folder = mkdtempSync(join(tmpdir(), 'foyer-bench-'));
   const { executable } = await packageApp({ outDir: folder });
-  const bareExecutable = join(folder, 'bare', basename(executable));
-  cpSync(dirname(executable), join(folder, 'bare'), { recursive: true });
-  await createPackage(join(import.meta.dirname, 'bare'), join(folder, 'bare/resources/app.asar'));
-  // The package's fuses keep file: URLs out of an asar.
-  cpSync(join(import.meta.dirname, 'bare/index.html'), join(folder, 'bare/resources/index.html'));
+  /** Gives the executable of a copy of that package, with another app in it. */
+  async function packageWith(name: string, appFolder: string) {
+    cpSync(dirname(executable), join(folder, name), { recursive: true });
+    await createPackage(appFolder, join(folder, name, 'resources/app.asar'));
+    // The package's fuses keep file: URLs out of an asar.
+    cpSync(join(import.meta.dirname, 'bare/index.html'), join(folder, name, 'resources/index.html'));
+    return join(folder, name, basename(executable));
+  }
+  const bareExecutable = await packageWith('bare', join(import.meta.dirname, 'bare'));
 
   const providerIds = ['demo', ...Array.from({ length: 100 }, (_, index) => `p${index}`)];
   const lifetimes = { accessToken: 86_400 };
@@ -99,5 +103,19 @@ export async function buildStage() {
     rmSync(folder, { recursive: true });
   }
 
-  return { demo, api, far, desktop, entry, moveProviderFar, foyer, bare, fetching, start, signedIn, close };
+  return {
+    demo,
+    api,
+    far,
+    desktop,
+    entry,
+    moveProviderFar,
+    foyer,
+    bare,
+    packageWith,
+    fetching,
+    start,
+    signedIn,
+    close,
+  };
 }
