@@ -95,7 +95,7 @@ test('signs in, calls the API, restarts and signs out, and no secret leaves the 
 
     // The same search does find what belongs in each place.
     expect(findLeaks([[email, 'email']], shown)).toHaveLength(Object.keys(shown).length);
-    expect(shown['first IPC']).toContain('["foyer:state"');
+    expect(shown['first IPC']).toContain('["foyer:state:');
     expect(shown['first IPC']).toContain('tokenType');
     expect(findLeaks([['sign-in-ended', 'event']], stored).join()).toContain('foyer.log');
   });

@@ -14,6 +14,7 @@ import { createPrompt } from './platform/dialogs/prompt.ts';
 import { raise } from './platform/dialogs/raise.ts';
 import { systemBrowser, type Handler, type SystemBrowser } from './platform/links/browser.ts';
 import type { TabAllowance } from './platform/links/tab-allowance.ts';
+import { createLog, guarded } from './platform/log.ts';
 import { delayQuit } from './platform/quit.ts';
 import { openKeyring, passwordStoreFor } from './platform/storage/keyring.ts';
 import { vaultFile } from './platform/storage/vault-file.ts';
@@ -44,7 +45,8 @@ export interface Host extends Pick<Handler, 'flags' | 'appId' | 'icon'> {
 interface Surroundings {
   product: Product;
   dataDir: string;
-  log: Log;
+  /** Without the app's own function, events go to a file. */
+  log: Log | undefined;
   tabs: TabAllowance;
   /** Gives the window that dialogs belong to, if there is one. */
   window: () => BrowserWindow | undefined;
@@ -67,7 +69,8 @@ function carriedSwitches(): string[] {
 const noUpdates = (): Promise<never> =>
   Promise.reject(new FoyerError('not_allowed', 'Foyer does not update this app. Use its own updater.'));
 
-export function startCore({ product, dataDir, log, tabs, window, pageIsUp, host }: Surroundings): Core {
+export function startCore({ product, dataDir, tabs, window, pageIsUp, host, ...given }: Surroundings): Core {
+  const log = given.log ? guarded(given.log) : createLog(dataDir).log;
   const notices = new Notices();
   const prompt = createPrompt(window);
   const confirm = createConfirm(window);

@@ -159,6 +159,7 @@ export function createCore(given: CorePorts) {
   }
 
   return {
+    log,
     state,
     catalog,
     accounts,

@@ -12,8 +12,6 @@ import { serveBridge } from './ipc/bridge.ts';
 import { setUpFaults, type SetUpFault } from './ipc/set-up-faults.ts';
 import { checkOptions, type FoyerOptions } from './options.ts';
 import { TabAllowance } from './platform/links/tab-allowance.ts';
-import { createLog } from './platform/log.ts';
-import type { Log } from './ports.ts';
 import type { AccessToken, AccessTokenRequest } from './proxy/access-token.ts';
 
 export { FoyerError, type ErrorCode } from '../shared/errors.ts';
@@ -65,7 +63,6 @@ export function createFoyer(options: FoyerOptions): Foyer {
   const { scheme, host, providers = [], links = [], allowUserProviders = false } = options;
   const tabs = new TabAllowance();
   const { promise: pageIsUp, resolve: pageLoaded } = Promise.withResolvers<void>();
-  let log: Log | undefined;
   let started: Core | undefined;
 
   const warned = new Set<SetUpFault>();
@@ -73,7 +70,7 @@ export function createFoyer(options: FoyerOptions): Foyer {
     if (warned.has(fault)) return;
     warned.add(fault);
     void core.then(
-      () => log?.({ event: 'warning', message: setUpFaults[fault] }),
+      ({ log }) => log({ event: 'warning', message: setUpFaults[fault] }),
       () => undefined,
     );
     // The others stop the app from working, so its developer must not have to look for them.
@@ -87,9 +84,16 @@ export function createFoyer(options: FoyerOptions): Foyer {
     const { startCore } = await import('./adapters.ts');
     const { name = app.name, dataDir = path.join(app.getPath('userData'), 'foyer') } = options;
     const product = { ...options, name, providers: [...providers], links: [...links], allowUserProviders };
-    log = options.log ?? createLog(dataDir).log;
     if (bridge.isEmpty) pageLoaded();
-    return (started = startCore({ product, dataDir, log, tabs, window: bridge.window, pageIsUp, host }));
+    return (started = startCore({
+      product,
+      dataDir,
+      log: options.log,
+      tabs,
+      window: bridge.window,
+      pageIsUp,
+      host,
+    }));
   });
   const bridge = serveBridge({ core, warn, pageLoaded, onInput: tabs.giveBack });
 
@@ -99,6 +103,8 @@ export function createFoyer(options: FoyerOptions): Foyer {
     const opened = await core;
     await opened.catalog;
     if (!host && !ownsLink(link)) return;
+    // A guest's window may be one that loads only on demand.
+    if (!host) pageLoaded();
     tabs.calledBack();
     await opened.receiveLink(link);
   }
@@ -127,7 +133,7 @@ export function createFoyer(options: FoyerOptions): Foyer {
   }
 
   return {
-    attach: (contents, { url }) => bridge.attach(contents, url),
+    attach: (contents, given) => bridge.attach(contents, given?.url),
     isAttached: bridge.isAttached,
     signIn: (input) => callWithTabs('signIn', input),
     cancelSignIn: async () => valueOf(await call('cancelSignIn')),

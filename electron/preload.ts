@@ -17,12 +17,15 @@ import type { PageSetUp } from './ipc/set-up-faults.ts';
 const noMain = 'Nothing answers the bridge. In the main process, call createFoyer before the app is ready.';
 const refusal = (message: string): Result<never> => ({ ok: false, error: { code: 'not_allowed', message } });
 
+const pageId = crypto.getRandomValues(new Uint32Array(4)).join('-');
+const inbound = (name: keyof Events): string => `${channel(name)}:${pageId}`;
+
 /** The listener gets the value alone: Electron's event object would hand the page raw IPC. */
 function subscription<Name extends keyof Events>(name: Name) {
   return (listener: (value: Events[Name]) => void): (() => void) => {
     const relay = (_event: IpcRendererEvent, value: Events[Name]) => listener(value);
-    ipcRenderer.on(channel(name), relay);
-    return () => void ipcRenderer.off(channel(name), relay);
+    ipcRenderer.on(inbound(name), relay);
+    return () => void ipcRenderer.off(inbound(name), relay);
   };
 }
 
@@ -40,7 +43,7 @@ const bodyReader: BodyReader = {
   readStream: caller('readStream'),
   // Each piece has a task of its own, so that the page can draw in between and a listener's error stops nothing.
   onPiece: (piece) =>
-    scheduler.postTask(() => queueMicrotask(() => ipcRenderer.emit(channel('piece'), undefined, piece))),
+    scheduler.postTask(() => queueMicrotask(() => ipcRenderer.emit(inbound('piece'), undefined, piece))),
 };
 
 function apiCaller(name: 'request' | 'download' | 'upload' | 'readPicture') {
@@ -57,7 +60,11 @@ onPatch((patch) => {
 });
 const ask = <Value>(name: StateRequest, input?: unknown): Promise<Result<Value>> =>
   ipcRenderer.invoke(channel(name), input) as Promise<Result<Value>>;
-const setUp: PageSetUp = { contextIsolated: process.contextIsolated, sandboxed: process.sandboxed === true };
+const setUp: PageSetUp = {
+  pageId,
+  contextIsolated: process.contextIsolated,
+  sandboxed: process.sandboxed === true,
+};
 const watching = ask('watchState', setUp).catch(() => undefined);
 
 /** A page that waits for a state would otherwise never learn why none comes. */

@@ -34,7 +34,8 @@ export async function guestFolder(): Promise<string> {
   // Some starters hand their page raw IPC, so only the guard in main counts.
   const raw = `(({ contextBridge, ipcRenderer }) => {
     const heard = [];
-    ipcRenderer.on('foyer:state', (_event, patch) => heard.push(patch));
+    const { emit } = ipcRenderer;
+    ipcRenderer.emit = (name, ...rest) => (heard.push(name), emit.call(ipcRenderer, name, ...rest));
     contextBridge.exposeInMainWorld('raw', { invoke: (...input) => ipcRenderer.invoke(...input), heard: () => heard });
   })(require('electron'));\n`;
   await writeFile(join(folder, 'raw.cjs'), raw + (await readFile(join(folder, 'preload.cjs'), 'utf8')));

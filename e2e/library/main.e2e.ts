@@ -68,6 +68,17 @@ test('the secret’s prompt works with no window, and its closing does not quit 
     clientAuth: 'client_secret_basic',
   };
   const app = await guest({ entry: { ...entry, scopes: undefined, par: undefined }, staysOpen: false });
+  const [declined, cancelled] = [
+    app.electron.waitForEvent('window'),
+    app.main('signIn', { providerId: 'demo' }),
+  ];
+  await (
+    await declined
+  )
+    .getByLabel('Client secret')
+    .press('Escape')
+    .catch(() => {});
+  expect(await cancelled).toMatchObject({ code: 'cancelled' });
   const [opened, signedIn] = [
     app.electron.waitForEvent('window'),
     app.main('signIn', { providerId: 'demo' }),

@@ -90,10 +90,12 @@ test('a page that is not attached, a frame and a window that has left get no cal
   await expectShutOut(page.frames()[1], 'A frame');
   for (const url of [`${other.origin}/`, `${server.origin}/sandboxed`, app.fileUrl()]) {
     await page.goto(url);
-    await expectShutOut(page, 'not at the address');
+    await expectShutOut(page, url.endsWith('sandboxed') ? 'no origin' : 'not at the address');
     expect(await heard(page)).toBe(0);
   }
   await page.goto(`${server.origin}/back`);
+  // A load that fails before it has begun leaves the page as it was.
+  await (await app.electron.browserWindow(page)).evaluate((own) => own.loadURL('no address').catch(() => {}));
   expect(await call(page, 'cancelSignIn')).toMatchObject({ ok: true });
   await app.electron.evaluate(() => globalThis.guest.detach());
   await expectShutOut(page, 'foyer.attach(');
@@ -107,6 +109,13 @@ test('a page that is not attached, a frame and a window that has left get no cal
   await outside.evaluate((url) => history.pushState(null, '', url), app.fileUrl());
   expect(outside.url()).toBe(app.fileUrl());
   await expectShutOut(outside, 'not at the address');
+  await (
+    await app.electron.browserWindow(outside)
+  ).evaluate(
+    ({ webContents }, url) => void globalThis.guest.foyer.attach(webContents, { url }),
+    app.fileUrl(),
+  );
+  await expectShutOut(outside, 'before the window loads');
   await watcher.evaluate(() => history.pushState(null, '', '/orders/42'));
   expect(await call(watcher, 'cancelSignIn')).toMatchObject({ ok: true });
 });
@@ -132,6 +141,13 @@ test('each mistake in a window’s set-up names its cure', async ({ guest }) => 
     'called twice',
   );
   await expect(app.open({ url: 'data:text/html,' })).rejects.toThrow('"url" must be');
+  const window = await app.electron.browserWindow(open);
+  await expect(window.evaluate((own) => globalThis.guest.foyer.attach(own, {}))).rejects.toThrow(
+    'window.webContents',
+  );
+  await expect(window.evaluate((own) => globalThis.guest.foyer.attach(own.webContents))).rejects.toThrow(
+    '"url"',
+  );
 });
 
 test('without the lock, the vault stays closed and every call names it', async ({ guest }) => {

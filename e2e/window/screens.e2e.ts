@@ -1,5 +1,4 @@
 // One app is taken through the screens, so each test starts where the one before it ended.
-import { channel } from '../../shared/contract.ts';
 import { diffState } from '../../shared/state-patch.ts';
 import type { State } from '../../shared/views.ts';
 import { expect, finishQuickly, launchApp, test, type App } from '../support/fixtures.ts';
@@ -17,11 +16,19 @@ const pageErrors: string[] = [];
 const { button, heading, clipboard } = controls(() => app);
 
 /** Draws a state that this desktop and the demo cannot be brought into. */
-function draw(state: State) {
-  return app.electron.evaluate(
-    ({ BrowserWindow }, [name, value]) => BrowserWindow.getAllWindows()[0].webContents.send(name, value),
-    [channel('state'), diffState(undefined, state)] as const,
+async function draw(state: State) {
+  // Main's channel to a page has a name that only those two know, so the next patch is replaced.
+  await app.electron.evaluate(
+    ({ BrowserWindow }, patch) => {
+      const { webContents } = BrowserWindow.getAllWindows()[0];
+      webContents.send = (name) => {
+        delete webContents.send;
+        webContents.send(name, patch);
+      };
+    },
+    diffState(undefined, state),
   );
+  await app.call('dismissNotice', { code: 'none' });
 }
 
 test.beforeAll(async ({ desktop, demo }) => {

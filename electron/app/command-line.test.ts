@@ -2,6 +2,7 @@ import * as fc from 'fast-check';
 import { EventEmitter } from 'node:events';
 import { expect, test, vi } from 'vitest';
 import { parseCommandLine } from './command-line.ts';
+import { TestClock } from '../testing/core.ts';
 import { collectLinks } from './inbox.ts';
 
 const link = 'myapp://cb?code=c&state=s';
@@ -42,7 +43,7 @@ test('takes no flag from after the end of the flags', () => {
 test('holds links from the start, a second instance and an early open-url until they can be read', () => {
   const app = new EventEmitter();
   const preventDefault = vi.fn();
-  const readLinks = collectLinks(app, { links: ['a.b:/1'], carried: [] }, () => {});
+  const readLinks = collectLinks(app, { links: ['a.b:/1'], carried: [] }, () => {}, new TestClock());
   app.emit('open-url', { preventDefault }, 'a.b:/2');
   app.emit('second-instance', {}, ['C:\\app.exe', '--flag', 'a.b:/3']);
   const read: string[][] = [];
@@ -53,10 +54,10 @@ test('holds links from the start, a second instance and an early open-url until 
   expect(preventDefault).toHaveBeenCalledTimes(2);
 });
 
-test('a start or a link during a quit is kept for the next process, and not given to this one', () => {
+test('a start or a link during a quit is kept for the next process, unless the quit is cancelled', () => {
   const app = new EventEmitter();
-  const [read, startAfterQuit] = [vi.fn(), vi.fn()];
-  collectLinks(app, { links: [], carried: ['--own'] }, startAfterQuit)(read);
+  const [read, startAfterQuit, clock] = [vi.fn(), vi.fn(), new TestClock()];
+  collectLinks(app, { links: [], carried: ['--own'] }, startAfterQuit, clock)(read);
   app.emit('activate');
   app.emit('before-quit');
   app.emit('activate');
@@ -64,6 +65,10 @@ test('a start or a link during a quit is kept for the next process, and not give
   app.emit('second-instance', {}, ['/opt/app'], '/', { carried: [] });
   expect(startAfterQuit.mock.calls.flat()).toEqual([['--own'], ['--its', '--', link], ['--', link]]);
   expect(read).not.toHaveBeenCalled();
+
+  clock.advance(8000);
+  app.emit('second-instance', {}, ['/opt/app']);
+  expect([read.mock.calls, startAfterQuit.mock.lastCall]).toEqual([[[[link]], [[]]], [undefined]]);
 });
 
 test('reads --help and --version, but not after the end of the flags', () => {

@@ -1,4 +1,5 @@
 import { isLink } from '../platform/links/scheme-command.ts';
+import type { Clock } from '../ports.ts';
 import type { CommandLine } from './command-line.ts';
 
 /** A link source is the part of Electron's `app` that delivers deep links. */
@@ -14,6 +15,9 @@ export interface LinkSource {
 /** Receives the links of one activation of the app. A second start with no link gives an empty list. */
 export type LinkReader = (links: string[]) => void;
 
+/** Electron does not say when a quit is cancelled. A page's unload and a token's save take less than this. */
+const longestQuit = 8000;
+
 /** A second process sends its flags with its request for the lock, since Chromium adds others to its argv. */
 function flagsIn(data: unknown): string[] | undefined {
   const { carried } = (data ?? {}) as { carried?: unknown };
@@ -27,20 +31,28 @@ function flagsIn(data: unknown): string[] | undefined {
 export function collectLinks(
   source: LinkSource,
   start: Pick<CommandLine, 'links' | 'carried'>,
-  startAfterQuit: (args: string[]) => void,
+  startAfterQuit: (args: string[] | undefined) => void,
+  clock: Clock,
 ): (reader: LinkReader) => void {
   const queued = [...start.links];
   let read: LinkReader = (links) => void queued.push(...links);
-  let quitting = false;
+  let stopQuitTimer: (() => void) | undefined;
   const receive = (links: string[], flags = start.carried): void => {
-    if (!quitting) return read(links);
+    if (!stopQuitTimer) return read(links);
     // Electron on Windows refuses to start if anything follows a link, so the latest link goes on alone.
     queued.push(...links);
     startAfterQuit([...flags, ...(queued.length > 0 ? ['--', ...queued.slice(-1)] : [])]);
   };
-  source.on('before-quit', () => (quitting = true));
+  source.on('before-quit', () => {
+    stopQuitTimer?.();
+    stopQuitTimer = clock.after(longestQuit, () => {
+      stopQuitTimer = undefined;
+      startAfterQuit(undefined);
+      if (queued.length > 0) read(queued.splice(0));
+    });
+  });
   source.on('second-instance', (_event, argv, _folder, data) => receive(argv.filter(isLink), flagsIn(data)));
-  source.on('activate', () => quitting && receive([]));
+  source.on('activate', () => stopQuitTimer && receive([]));
   source.on('open-url', (event, link) => {
     event.preventDefault();
     receive([link]);

@@ -7,6 +7,7 @@ import { collectLinks } from './inbox.ts';
 import { cannotStart, damagedFiles } from './cannot-start.ts';
 import { printNow } from './print.ts';
 import { displayFault, folderFault, lockFault } from './start-faults.ts';
+import { systemClock } from '../platform/clock.ts';
 import { startAfterQuit } from './quitting.ts';
 import { product } from './product.ts';
 
@@ -28,7 +29,7 @@ async function start(): Promise<void> {
   }
   const fault = displayFault(process.platform, process.env, carried);
   if (fault) return cannotStart(fault);
-  const readLinks = collectLinks(app, commandLine, startAfterQuit);
+  const readLinks = collectLinks(app, commandLine, startAfterQuit, systemClock);
   // The bundle turns this import into a require, so that it still runs before `ready`.
   (await import('./start.ts')).startApp(commandLine, readLinks);
 }

@@ -5,8 +5,8 @@ import { launchCommand } from '../platform/links/scheme-command.ts';
 
 let nextStart: string[] | undefined;
 
-/** Has the app start again with these arguments, once this process has ended. */
-export function startAfterQuit(args: string[]): void {
+/** Has the app start again with these arguments, once this process has ended. Undefined takes that back. */
+export function startAfterQuit(args: string[] | undefined): void {
   nextStart = args;
 }
 

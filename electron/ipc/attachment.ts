@@ -13,9 +13,6 @@ interface Page {
   sent?: State;
 }
 
-/** Chromium's code for a navigation that gave way to another, which leaves the old page in place. */
-const aborted = -3;
-
 /** Follows one `webContents`, and holds its current page for as long as that may use the bridge. */
 export class Attachment {
   readonly contents: WebContents;
@@ -36,21 +33,20 @@ export class Attachment {
       .on('did-fail-load', this.#onFailure)
       .on('did-finish-load', this.#onLoad)
       .on('render-process-gone', this.#endPage);
-    this.#onNavigate(undefined, contents.getURL());
   }
 
   /** Says why a message from this frame is refused, or gives undefined if it may use the bridge. */
   refusal(frame: WebFrameMain | null): string | undefined {
     if (frame !== this.contents.mainFrame) return setUpFaults.frame;
-    // A web page that its own policy has sandboxed keeps its address, but not its origin.
-    const opaque = frame.origin === 'null' && frame.url.startsWith('http');
-    if (!this.#page || opaque) return setUpFaults.navigated;
+    if (!this.#page) return setUpFaults.navigated;
+    // A page that its own policy has sandboxed keeps its address, but not its origin.
+    if (frame.origin === 'null') return setUpFaults.opaque;
     return this.#page.setUp?.contextIsolated === false ? setUpFaults.isolation : undefined;
   }
 
   /** Takes the preload's account of its window. It runs before the page's scripts, so the first one counts. */
-  greet(setUp: PageSetUp): void {
-    if (!this.#page || this.#page.setUp) return;
+  greet(frame: WebFrameMain | null, setUp: PageSetUp): void {
+    if (!this.#page || this.#page.setUp || frame !== this.contents.mainFrame) return;
     this.#page.setUp = setUp;
     if (!setUp.contextIsolated) this.#warn('isolation');
     else if (!setUp.sandboxed) this.#warn('sandbox');
@@ -90,8 +86,9 @@ export class Attachment {
   }
 
   #send<Name extends keyof Events>(name: Name, value: Events[Name]): void {
-    if (!this.contents.isDestroyed() && !this.refusal(this.contents.mainFrame))
-      this.contents.send(channel(name), value);
+    const pageId = this.#page?.setUp?.pageId;
+    if (typeof pageId === 'string' && !this.contents.isDestroyed())
+      this.contents.send(`${channel(name)}:${pageId}`, value);
   }
 
   readonly #endPage = (): void => {
@@ -105,14 +102,9 @@ export class Attachment {
     if (this.#allows(url)) this.#page = {};
   };
 
-  readonly #onFailure = (
-    _event: unknown,
-    code: number,
-    _text: string,
-    _url: string,
-    isMainFrame: boolean,
-  ): void => {
-    if (isMainFrame && code !== aborted) this.#endPage();
+  /** An error page has no origin. A load that failed earlier leaves the old page in place. */
+  readonly #onFailure = (): void => {
+    if (this.contents.mainFrame.origin === 'null') this.#endPage();
   };
 
   readonly #onLoad = (): void => {

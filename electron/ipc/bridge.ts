@@ -38,7 +38,7 @@ export function serveBridge({ core, warn, pageLoaded, onInput }: BridgeDependenc
   ): void {
     ipcMain.handle(channel(name), async (event, input: unknown): Promise<Result<unknown>> => {
       const from = attached.get(event.sender)?.attachment;
-      if (name === 'watchState' && !refusal(event)) from?.greet({ ...(input as PageSetUp) });
+      if (name === 'watchState') from?.greet(event.senderFrame, { ...(input as PageSetUp) });
       try {
         const message = refusal(event);
         const result = from && !message && (await answer(from, input));
@@ -52,13 +52,13 @@ export function serveBridge({ core, warn, pageLoaded, onInput }: BridgeDependenc
 
   const listed = core.then((started) => started.catalog.then(() => started));
   const done = { ok: true, value: undefined } as const;
-  const sendWhole = (to: Attachment) =>
-    to.forPage(listed, ({ state }) => {
-      to.sendState(state.current(), true);
-      return done;
-    });
   handle('getState', (from) => from.forPage(listed, ({ state }) => ({ ok: true, value: state.current() })));
-  handle('watchState', sendWhole);
+  handle('watchState', (from) =>
+    from.forPage(listed, ({ state }) => {
+      from.sendState(state.current(), true);
+      return done;
+    }),
+  );
   handle('pageLoaded', async () => {
     pageLoaded();
     return done;
@@ -75,6 +75,8 @@ export function serveBridge({ core, warn, pageLoaded, onInput }: BridgeDependenc
   );
 
   function attach(contents: WebContents, url: unknown): () => void {
+    if (typeof contents?.getOSProcessId !== 'function' || contents.isDestroyed())
+      throw new FoyerError('invalid_input', setUpFaults.contents);
     const allows = pageRule(url);
     attached.get(contents)?.detach();
     const attachment = new Attachment(contents, allows, warn);
@@ -92,8 +94,6 @@ export function serveBridge({ core, warn, pageLoaded, onInput }: BridgeDependenc
     }
     attached.set(contents, { attachment, detach });
     contents.on('input-event', noteInput).once('did-stop-loading', pageLoaded).once('destroyed', detach);
-    // A page that is there already was refused the state when it asked.
-    if (contents.getURL()) sendWhole(attachment).then(pageLoaded, () => undefined);
     return detach;
   }
 

@@ -21,6 +21,8 @@ test.each([
   [file, beside('..hidden.html'), true],
   [beside('index.html').replaceAll('%20', ' '), beside('index.html'), true],
   [file, beside('../out-too/index.html'), false],
+  [beside('.'), beside('../out-too/index.html'), false],
+  [beside('.'), beside('index.html'), true],
   [file, beside('a%2f..%2f..%2findex.html'), false],
   [file, beside('index.html').replace('file://', 'file://server'), false],
   [file, beside('index.html').replace('file://', 'https://app.example'), false],

@@ -10,10 +10,10 @@ function pathOf(url: URL): string | undefined {
   }
 }
 
-function inFolderOf(file: string): (url: URL) => boolean {
+function inFolder(folder: string): (url: URL) => boolean {
   return (url) => {
     const other = pathOf(url);
-    const relative = other === undefined ? '..' : path.relative(path.dirname(file), other);
+    const relative = other === undefined ? '..' : path.relative(folder, other);
     return relative.split(path.sep)[0] !== '..' && !path.isAbsolute(relative);
   };
 }
@@ -35,7 +35,7 @@ export function pageRule(given: unknown): (address: string) => boolean {
     );
   }
   const matches = file
-    ? inFolderOf(file)
+    ? inFolder(fileURLToPath(new URL('.', own)))
     : (url: URL) => url.protocol === own.protocol && url.host.toLowerCase() === own.host.toLowerCase();
   return (address) => {
     const url = URL.parse(address);

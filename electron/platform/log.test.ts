@@ -2,7 +2,8 @@ import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { createLog, eventsPerMinute, logLimit } from './log.ts';
+import { redactor } from '../redaction/redactor.ts';
+import { createLog, guarded, eventsPerMinute, logLimit } from './log.ts';
 
 let folder;
 beforeEach(() => {
@@ -63,4 +64,15 @@ test('a log that cannot be written fails nothing, and recovers', () => {
   fs.rmSync(dirname(path));
   log({ event: 'callback-ignored' });
   expect(events(path)).toHaveLength(1);
+});
+
+test('an app’s own log gets redacted events, and cannot fail the work by throwing', () => {
+  const seen = [];
+  const log = guarded((event) => {
+    seen.push(event);
+    throw new Error('The disk is full.');
+  });
+  redactor.learn(['the-token-of-the-test']);
+  log({ event: 'warning', message: 'It said the-token-of-the-test.' });
+  expect(seen).toEqual([{ event: 'warning', message: 'It said [hidden].' }]);
 });

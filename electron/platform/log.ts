@@ -52,3 +52,8 @@ export function createLog(dataDir: string): { log: Log; path: string } {
 
   return { log, path };
 }
+
+/** An app's own log gets redacted events, and a fault in it must not fail the work that is being logged. */
+export function guarded(log: Log): Log {
+  return (event) => void (async () => log(redactor.value(event)))().catch(() => undefined);
+}

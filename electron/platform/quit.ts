@@ -8,15 +8,17 @@ const longestDelay = 5000;
  * reaches the disk. The quit is then asked for again, and the app may still cancel it.
  */
 export function delayQuit(work: { isSaving(): boolean; saved(): Promise<unknown> }, clock: Clock): void {
-  let resuming = false;
+  let hold: 'none' | 'waiting' | 'ending' = 'none';
   function resume(): void {
-    resuming = true;
+    hold = 'ending';
     app.quit();
-    resuming = false;
+    hold = 'none';
   }
   function onWillQuit(event: Event): void {
-    if (event.defaultPrevented || resuming || !work.isSaving()) return;
+    if (event.defaultPrevented || hold === 'ending' || !work.isSaving()) return;
     event.preventDefault();
+    if (hold === 'waiting') return;
+    hold = 'waiting';
     const deadline = Promise.withResolvers<void>();
     const stopTimer = clock.after(longestDelay, deadline.resolve);
     void Promise.race([work.saved(), deadline.promise]).finally(() => {

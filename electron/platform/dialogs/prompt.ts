@@ -16,20 +16,38 @@ function createView(): WebContentsView {
   return view;
 }
 
-/** An app quits when its last window closes, so a prompt that never had company hides until another opens. */
-function dismiss(window: BaseWindow, openedAlone: boolean): void {
-  const destroy = (): void => {
-    if (!window.isDestroyed()) window.destroy();
+let hidden: BaseWindow | undefined;
+
+/**
+ * An app quits when its last window closes, so a prompt that has never had company only hides, until another
+ * window opens. Returns the function that dismisses it.
+ */
+function dismissal(window: BaseWindow): () => void {
+  hidden?.destroy();
+  hidden = undefined;
+  let hadCompany = false;
+  function look(): void {
+    hadCompany ||= BaseWindow.getAllWindows().some((other) => other !== window);
+    if (hadCompany && hidden === window) window.destroy();
+  }
+  const lookSoon = (): void => void setImmediate(look);
+  app.on('web-contents-created', lookSoon);
+  window.once('closed', () => {
+    app.off('web-contents-created', lookSoon);
+    if (hidden === window) hidden = undefined;
+  });
+  look();
+  return () => {
+    if (window.isDestroyed()) return;
+    if (hadCompany) return window.destroy();
+    window.hide();
+    hidden = window;
   };
-  if (!openedAlone || BaseWindow.getAllWindows().length > 1) return destroy();
-  window.hide();
-  app.once('browser-window-created', () => setImmediate(destroy));
 }
 
 async function showPrompt(question: PromptQuestion, parent?: BaseWindow): Promise<string[] | undefined> {
   const { title, signal } = question;
   if (signal?.aborted) return undefined;
-  const alone = BaseWindow.getAllWindows().length === 0;
   // Not being a BrowserWindow, it stays out of the lists and events by which an app manages its own.
   const window = new BaseWindow({
     parent,
@@ -44,6 +62,7 @@ async function showPrompt(question: PromptQuestion, parent?: BaseWindow): Promis
     backgroundColor: nativeTheme.shouldUseDarkColors ? '#1c2226' : '#ffffff',
   });
   window.removeMenu();
+  const dismiss = dismissal(window);
   const view = createView();
   const contents = view.webContents;
   window.contentView = view;
@@ -75,7 +94,7 @@ async function showPrompt(question: PromptQuestion, parent?: BaseWindow): Promis
   app.off('before-quit', beforeQuit);
   window.off('close', onClose);
   if (!contents.isDestroyed()) contents.close();
-  if (!window.isDestroyed()) dismiss(window, alone);
+  dismiss();
   return values ?? undefined;
 }
 
