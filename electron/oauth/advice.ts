@@ -23,15 +23,11 @@ interface Advice {
 }
 
 /** A rule holds only at the steps in which its settings take part. */
-type Rule = [
-  words: RegExp,
-  at: (Step | 'denial')[],
-  advice: string | ((refused: Refused, words: string) => Advice | string),
-];
+type Rule = [words: RegExp, at: (Step | 'denial')[], advice: string | Adviser];
+type Adviser = (refused: Refused, words: string) => Advice | string;
 
-const anyStep = Object.keys(steps) as Step[];
 const inBrowser: Step[] = ['callback', 'push'];
-const atToken = anyStep.filter((step) => steps[step].endpoint === 'token');
+const atToken = (Object.keys(steps) as Step[]).filter((step) => steps[step].endpoint === 'token');
 const asClient: Step[] = [...atToken, 'push', 'device', 'introspection', 'revocation'];
 const forTokens: Step[] = [...atToken, ...inBrowser, 'device'];
 
@@ -93,16 +89,12 @@ const register = setUp(
 const asRegistered = (key: string) => setUp(`Turn "${key}" on or off, as the client is registered.`);
 const allowGrant = ({ step }: Refused) =>
   setUp(`Allow ${steps[step].grant ?? 'this kind of sign-in'} for the client at the provider.`);
-const unlessForApi =
-  (advice: string) =>
-  ({ client }: Refused) =>
-    client.api ? apiAdvice : advice;
 
 const rules: Rule[] = [
   [aboutClient, asClient, clientAdvice],
   [aboutClientId, [...asClient, 'callback'], clientAdvice],
   [/code.?challenge|pkce/i, ['device'], setUp('Turn "devicePkce" on.')],
-  [aboutGrant, atToken, unlessForApi('Sign in again.')],
+  [aboutGrant, atToken, ({ client }) => (client.api ? apiAdvice : 'Sign in again.')],
   [/redirect.?ur[il]/i, ['refresh'], setUp('Turn "refreshWithRedirectUri" on.')],
   [/redirect.?ur[il]/i, [...inBrowser, 'code'], register],
   [aboutAccess, [...forTokens, 'denial'], askAdministrator],
@@ -113,7 +105,7 @@ const rules: Rule[] = [
   [/^unmet_auth/, inBrowser, `Set up a stronger login at the provider.${setUp('Or change "acrValues".')}`],
   [/(\b|_)scopes?\b/i, forTokens, scopeAdvice],
   [aboutAudience, [...inBrowser, 'denial', 'device', 'service'], setUp('Correct "resource" or "params".')],
-  [/^invalid_target$/, forTokens, unlessForApi(setUp('Correct "resource".'))],
+  [/^invalid_target$/, forTokens, ({ client }) => (client.api ? apiAdvice : setUp('Correct "resource".'))],
   [/^(unauthorized_client|unsupported_(grant|response)_type)$/, forTokens, allowGrant],
   [/parameter|^invalid_request$/i, forTokens, parameterAdvice],
 ];

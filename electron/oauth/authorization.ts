@@ -128,10 +128,10 @@ async function pushRequest(client: Client, parameters: URLSearchParams): Promise
     oauth.pushedAuthorizationRequest(...start, parameters, options),
   );
   const requestUri = asText(fields.request_uri);
-  if (!requestUri)
-    throw invalidResponse(client.settings.name, 'it has no "request_uri"', {
-      advice: setUp('Check "endpoints.pushedAuthorization", or turn "par" off.'),
-    });
+  if (!requestUri) {
+    const advice = setUp('Check "endpoints.pushedAuthorization", or turn "par" off.');
+    throw invalidResponse(client.settings.name, 'it has no "request_uri"', advice);
+  }
   return new URLSearchParams({ client_id: client.settings.clientId, request_uri: requestUri });
 }
 

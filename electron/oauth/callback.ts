@@ -8,7 +8,7 @@ import type { AuthorizationRequest } from './authorization.ts';
 import type { Client } from './client.ts';
 import { checked, parties } from './endpoint.ts';
 import { isTenantIssuer } from './id-token.ts';
-import { findErrorResponse, toOAuthError } from './error-response.ts';
+import { findErrorResponse, registeredName, toOAuthError } from './error-response.ts';
 import { invalidResponse } from './errors.ts';
 
 /** An authorization response that has passed `checkCallback`. The grants accept no other. */
@@ -42,8 +42,7 @@ export async function checkCallback(
   parameters: URLSearchParams,
 ): Promise<CheckedCallback> {
   const { settings, server } = client;
-  const invalid = (check: string, advice?: string, found?: string) =>
-    invalidResponse(settings.name, check, { advice, found });
+  const invalid = invalidResponse.bind(null, settings.name);
   const fields = Object.fromEntries(parameters);
   redactor.learn([fields.code, fields.access_token, fields.id_token]);
   if (Object.keys(fields).length !== parameters.size) throw invalid('it repeats a parameter');
@@ -52,8 +51,7 @@ export async function checkCallback(
   const { iss } = fields;
   if (iss !== undefined && !isOwnIssuer(client, iss)) {
     const expected = server.issuer ?? 'the origin of its endpoints';
-    const advice = setUp('If you trust that server, correct "issuer".');
-    throw invalid(`its "iss" is not ${expected}`, advice, iss);
+    throw invalid(`its "iss" is not ${expected}`, setUp('If you trust that server, correct "issuer".'), iss);
   }
   // An ID token names the issuer itself, so servers leave `iss` out beside one.
   const implicitIdToken = traitsOf(settings).isImplicit && fields.id_token !== undefined;
@@ -62,15 +60,11 @@ export async function checkCallback(
   // Some servers leave `iss` out of errors. Nothing is sent after one, so its code counts, but not its text.
   const error = findErrorResponse(fields);
   if (error) {
-    const known = errorCodes.has(error.error) ? error.error : 'an unknown error';
+    const known = errorCodes.has(registeredName(error.error)) ? error.error : 'an unknown error';
     throw toOAuthError({ client, step: 'callback' }, unattributed ? { error: known } : error);
   }
-  if (unattributed) {
-    throw invalid(
-      'it has no "iss"',
-      setUp('Have the provider send it, or stop announcing it in its metadata.'),
-    );
-  }
+  if (unattributed)
+    throw invalid('it has no "iss"', setUp('Have the provider send it, as its metadata says.'));
 
   for (const [name, value] of Object.entries(settings.callbackParams ?? {})) {
     if (fields[name] !== value) throw invalid(`its "${name}" is not ${value}`);

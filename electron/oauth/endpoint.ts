@@ -53,15 +53,11 @@ export type BuildRequest = (
   options: oauth.HttpRequestOptions<'POST', URLSearchParams>,
 ) => Promise<Response>;
 
-async function post(
-  client: Client,
-  step: Step,
-  url: URL,
-  init: { headers: Record<string, string>; body: URLSearchParams },
-  trace: TraceLabel,
-): Promise<ProtocolResponse> {
+type Outgoing = { headers: Headers; body: URLSearchParams; trace: TraceLabel };
+
+async function post(client: Client, step: Step, url: URL, init: Outgoing): Promise<ProtocolResponse> {
   const { settings, dpopKey, nonces } = client;
-  const headers = { ...init.headers };
+  const headers = Object.fromEntries(init.headers);
   const asJson = settings.tokenRequestFormat === 'json' && init.body.has('grant_type');
   if (asJson) headers['content-type'] = 'application/json';
   // RFC 9449 asks for no proof at revocation, but some servers revoke a bound token only with one.
@@ -76,7 +72,7 @@ async function post(
     headers,
     body,
     signal: client.signal,
-    trace,
+    trace: init.trace,
     // The network repeats a request byte for byte, and a server refuses a proof or assertion that it has seen.
     // A code that has arrived once is spent anyway, so its proof does not matter.
     repeatable: !init.body.has('client_assertion') && (!headers.dpop || step === 'code'),
@@ -117,13 +113,7 @@ export async function callEndpoint<T = Fields>(
         redactor.learnClientSecret(client.secret);
         redactor.learn(secretParameters.flatMap((name) => body.getAll(name)));
         redactor.learn([headers.get('authorization')?.split(' ')[1]]);
-        const response = await post(
-          client,
-          step,
-          new URL(url),
-          { headers: Object.fromEntries(headers), body },
-          trace,
-        );
+        const response = await post(client, step, new URL(url), { headers, body, trace });
         try {
           const failure = failureIn({ client, step, proven }, response);
           if (failure) throw failure;

@@ -15,50 +15,26 @@ export interface ErrorResponse {
 }
 
 /** Some providers have names of their own for the registered errors. */
-const synonyms = new Map([
-  ['authorization_declined', 'access_denied'],
-  ['user_denied', 'access_denied'],
-  ['user_cancelled_login', 'access_denied'],
-  ['user_cancelled_authorize', 'access_denied'],
-  ['token_expired', 'expired_token'],
-  ['bad_verification_code', 'invalid_grant'],
-  ['bad_refresh_token', 'invalid_grant'],
-  ['invalid_refresh_token', 'invalid_grant'],
-  ['invalid_code', 'invalid_grant'],
-  ['incorrect_client_credentials', 'invalid_client'],
-  ['invalid_client_id', 'invalid_client'],
-  ['bad_client_secret', 'invalid_client'],
-  ['redirect_uri_mismatch', 'invalid_redirect_uri'],
-  ['bad_redirect_uri', 'invalid_redirect_uri'],
-  ['unauthorized_scope_error', 'invalid_scope'],
-  ['invalid_resource', 'invalid_target'],
-  ['device_flow_disabled', 'unauthorized_client'],
-]);
+const synonyms = Object.entries({
+  access_denied: /^(authorization_declined|user_denied|user_cancelled_(login|authorize))$/,
+  expired_token: /^token_expired$/,
+  invalid_grant: /^(bad|invalid)_(verification_code|code|refresh_token)$/,
+  invalid_client: /^(incorrect_client_credentials|invalid_client_id|bad_client_secret)$/,
+  invalid_scope: /^unauthorized_scope_error$/,
+  invalid_target: /^invalid_resource$/,
+  unauthorized_client: /^device_flow_disabled$/,
+});
+const setUpError = /^(invalid_(client|scope|target)|unauthorized_client|unsupported_grant_type)$/;
+const explanations = 'error_description error_message errorSummary errmsg message msg detail'.split(' ');
 
-const setUpErrors = [
-  'invalid_client',
-  'unauthorized_client',
-  'unsupported_grant_type',
-  'invalid_scope',
-  'invalid_target',
-];
+export const registeredName = (error: string): string =>
+  synonyms.find(([, names]) => names.test(error.toLowerCase()))?.[0] ?? error.toLowerCase();
 
 const firstText = (fields: Fields, ...names: string[]): string | undefined =>
   names.map((name) => asText(fields[name])).find((text) => text !== undefined);
 
 /** Gives the explanation in a body that has no error code. */
-export function explanationIn(fields: Fields): string | undefined {
-  return firstText(
-    fields,
-    'error_description',
-    'error_message',
-    'errorSummary',
-    'errmsg',
-    'message',
-    'msg',
-    'detail',
-  );
-}
+export const explanationIn = (fields: Fields): string | undefined => firstText(fields, ...explanations);
 
 function errorCodeIn(fields: Fields): string | undefined {
   const message = asText(fields.message);
@@ -105,8 +81,7 @@ function quote({ error, description }: Partial<ErrorResponse>, status?: number):
 export function toOAuthError(refused: Refused, said: Partial<ErrorResponse>): OAuthError {
   const { client, step, status } = refused;
   const { name } = client.settings;
-  const spelled = said.error?.toLowerCase() ?? 'unknown';
-  const named = synonyms.get(spelled) ?? spelled;
+  const named = registeredName(said.error ?? 'unknown');
   // Only the browser and the device flow's poll can report what the person chose.
   const isDenial = named === 'access_denied' && (step === 'callback' || (step === 'poll' && status !== 401));
   const { say, field, isInvalidClient } = adviceFor({ ...refused, isDenial }, named, said.description ?? '');
@@ -137,15 +112,13 @@ export function failureIn(request: Refused, response: ProtocolResponse): FoyerEr
   const refusal = toOAuthError({ ...request, status }, said);
   // A proof or an assertion carries this computer's time, so a wrong clock can have it refused.
   const minutes = Math.round(Math.abs(Date.parse(response.headers.date ?? '') - client.clock.now()) / 60_000);
-  if (minutes >= 5 && (client.dpopKey ?? client.settings.clientAuth === 'private_key_jwt'))
-    refusal.message = withSentence(
-      refusal.message,
-      `Correct this computer's clock, which is ${minutes} minutes off.`,
-    );
+  const isTimed = client.dpopKey ?? client.settings.clientAuth === 'private_key_jwt';
+  const clock = `Correct this computer's clock, which is ${minutes} minutes off.`;
+  if (isTimed && minutes >= 5) refusal.message = withSentence(refusal.message, clock);
   // Some servers send the device grant's two requests to wait with status 429, and a wrong client with 500.
   if (isOAuthError(refusal, 'slow_down', 'authorization_pending')) return refusal;
   if (isServerFault(status) || (status === 403 && proven && !found)) {
-    const isSetUp = found && !proven && isOAuthError(refusal, ...setUpErrors);
+    const isSetUp = found && !proven && setUpError.test(refusal.reason);
     return isSetUp ? refusal : unavailable(client, status, quote(said, status));
   }
   // A framework's own 404 has an `error` field too, which says nothing of the request.

@@ -50,12 +50,11 @@ export const tryAgain = 'Try again. If it repeats, show this to the provider’s
 export function invalidResponse(
   provider: string,
   check: string,
-  { found, advice = tryAgain }: { found?: unknown; advice?: string } = {},
+  advice = tryAgain,
+  found?: unknown,
 ): FoyerError {
   const text = typeof found === 'string' ? found : JSON.stringify(found);
   const quoted = found === undefined ? '' : ` (it is ${sanitizeProviderText(text)})`;
-  return new FoyerError(
-    'invalid_response',
-    `${provider}'s response was not accepted: ${check}${quoted}. ${advice}`,
-  );
+  const message = `${provider}'s response was not accepted: ${check}${quoted}. ${advice}`;
+  return new FoyerError('invalid_response', message);
 }

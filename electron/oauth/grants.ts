@@ -87,9 +87,8 @@ export async function authorizationCodeGrant(
   const { redirectUri, verifier } = request;
   const { name } = client.settings;
   if (!validated.get('code')) {
-    throw invalidResponse(name, 'the callback has neither a "code" nor an "error"', {
-      advice: setUp('Check "responseMode", and that the client may use the authorization code grant.'),
-    });
+    const advice = setUp('Check "responseMode", and that the client may use the authorization code grant.');
+    throw invalidResponse(name, 'the callback has neither a "code" nor an "error"', advice);
   }
   const additionalParameters = [
     ...Object.entries(client.settings.tokenParams ?? {}),

@@ -12,11 +12,7 @@ import { fetchKeys, verifySignature, type SigningKeys } from './signature.ts';
 export type IdClaims = Fields & { iss: string; sub: string; exp: number; iat: number };
 
 /** A failed check: what it is, the advice, and the value that was found. */
-interface Mismatch {
-  check: string;
-  advice?: string;
-  found?: unknown;
-}
+type Mismatch = [check: string, advice?: string, found?: unknown];
 
 /** A token response that has yet to be checked, with the request that it answers. */
 export interface Granted {
@@ -57,35 +53,34 @@ export async function prefetchKeys(
   return expectsIdToken(client, options) ? fetchKeys(client).catch(() => undefined) : undefined;
 }
 
+export const failedCheck = (provider: string, what: string, [check, ...rest]: Mismatch) =>
+  invalidResponse(provider, `${what} failed a check, as ${check}`, ...rest);
+
 /** Checks whom a JWT is from and for (OpenID Connect Core §3.1.3.7, steps 2 to 5). */
 export function partyMismatch(configuration: ClientConfiguration, claims: Fields): Mismatch | undefined {
   const { clientId } = configuration.settings;
   const audiences = [claims.aud].flat().map(asText);
   if (typeof claims.iss !== 'string' || !issuersFor(configuration, claims).includes(claims.iss)) {
-    const advice = setUp(
-      'If both name the same server, correct "issuer" or add that one to "issuerAliases".',
-    );
-    return { check: `its issuer ("iss") is not ${configuration.server.issuer}`, found: claims.iss, advice };
+    const advice = setUp('If both name one server, correct "issuer" or add that one to "issuerAliases".');
+    return [`its issuer ("iss") is not ${configuration.server.issuer}`, advice, claims.iss];
   }
-  if (!audiences.includes(clientId)) {
-    const advice = setUp('Spell "clientId" as the provider has it.');
-    return { check: 'its audience ("aud") is not this client', found: claims.aud, advice };
-  }
+  if (!audiences.includes(clientId))
+    return [
+      'its audience ("aud") is not this client',
+      setUp('Check the spelling of "clientId".'),
+      claims.aud,
+    ];
   const hasAzp = claims.azp != null && claims.azp !== '';
-  if (hasAzp && asText(claims.azp) !== clientId) {
-    return { check: 'it was issued to another client ("azp")', found: claims.azp };
-  }
-  if (audiences.length > 1 && !hasAzp) {
-    const advice = setUp('Have the provider add that claim, or remove the other audiences.');
-    return { check: 'it has several audiences and no "azp" that names this client', advice };
-  }
-  return asText(claims.sub) ? undefined : { check: 'it has no "sub"' };
+  if (hasAzp && asText(claims.azp) !== clientId)
+    return ['it was issued to another client ("azp")', undefined, claims.azp];
+  if (audiences.length > 1 && !hasAzp)
+    return ['it has several audiences and no "azp"', setUp('Have the provider add that claim.')];
+  return asText(claims.sub) ? undefined : ['it has no "sub"'];
 }
 
 function timeMismatch({ exp, iat, nbf }: Fields, { receivedAt }: IdTokenExpectations): Mismatch | undefined {
-  if (typeof exp !== 'number' || typeof iat !== 'number' || (nbf !== undefined && typeof nbf !== 'number')) {
-    return { check: 'it lacks a numeric "exp" or "iat"' };
-  }
+  if (typeof exp !== 'number' || typeof iat !== 'number' || (nbf !== undefined && typeof nbf !== 'number'))
+    return ['it lacks a numeric "exp" or "iat"'];
   const late = receivedAt / 1000 - exp;
   const early = Math.max(iat, nbf ?? 0) - receivedAt / 1000;
   if (late <= expiryLeewaySeconds && early <= issueLeewaySeconds) return undefined;
@@ -93,35 +88,31 @@ function timeMismatch({ exp, iat, nbf }: Fields, { receivedAt }: IdTokenExpectat
     late > expiryLeewaySeconds
       ? `expired ("exp") ${Math.round(late / 60)} minutes ago`
       : `is dated ${Math.round(early / 60)} minutes ahead`;
-  return {
-    check: `by this computer's clock it ${problem}`,
-    advice: 'Check the date, time and time zone, then sign in again.',
-  };
+  return [
+    `by this computer's clock it ${problem}`,
+    'Check the date, time and time zone, then sign in again.',
+  ];
 }
 
 function requestMismatch(claims: Fields, alg: string, expected: IdTokenExpectations): Mismatch | undefined {
   if (expected.nonce !== undefined && claims.nonce !== expected.nonce) {
-    const advice =
-      claims.nonce === undefined
-        ? setUp('If the provider cannot return it, remove openid from "scopes".')
-        : undefined;
-    return { check: 'its "nonce" is not the one of this sign-in', advice };
+    const missing = setUp('If the provider cannot return it, remove openid from "scopes".');
+    return ['its "nonce" is not the one of this sign-in', claims.nonce === undefined ? missing : undefined];
   }
   if (expected.maxAge !== undefined) {
     const advice = setUp('Have the provider honour max_age, or remove "maxAge".');
     if (typeof claims.auth_time !== 'number')
-      return { check: 'it has no "auth_time", which max_age requires', advice };
+      return ['it has no "auth_time", which max_age requires', advice];
     // This is the login's age when the sign-in began, by the provider's clock. Five seconds cover rounding.
     const age = Number(claims.iat) - claims.auth_time - (expected.receivedAt - expected.startedAt) / 1000;
-    if (age > expected.maxAge + 5) return { check: 'its "auth_time" is older than max_age allows', advice };
+    if (age > expected.maxAge + 5) return ['its "auth_time" is older than max_age allows', advice];
   }
   if (expected.accessToken !== undefined) {
     const digest = createHash(alg.startsWith('Ed') ? 'sha512' : `sha${alg.slice(2)}`)
       .update(expected.accessToken)
       .digest();
-    if (claims.at_hash !== digest.subarray(0, digest.length / 2).toString('base64url')) {
-      return { check: 'its "at_hash" does not match the access token' };
-    }
+    if (claims.at_hash !== digest.subarray(0, digest.length / 2).toString('base64url'))
+      return ['its "at_hash" does not match the access token'];
   }
   return undefined;
 }
@@ -135,16 +126,17 @@ export async function verifyIdToken(
   const { name } = client.settings;
   const { idToken, obtainedAt } = response.tokens;
   if (!idToken) {
-    throw invalidResponse(name, 'it has no ID token, though the openid scope was asked for', {
-      advice: setUp('Turn OpenID Connect on for the client at the provider, or remove openid from "scopes".'),
-    });
+    const advice = setUp(
+      'Turn OpenID Connect on for the client at the provider, or remove openid from "scopes".',
+    );
+    throw invalidResponse(name, 'it has no ID token, though the openid scope was asked for', advice);
   }
   const expected = { ...request, receivedAt: obtainedAt, accessToken };
   const signature = { what: 'the ID token', announced: client.server.idTokenAlgorithms, keys } as const;
   const { alg, claims } = await verifySignature(client, idToken, signature);
   const mismatch =
     partyMismatch(client, claims) ?? timeMismatch(claims, expected) ?? requestMismatch(claims, alg, expected);
-  if (mismatch) throw invalidResponse(name, `the ID token failed a check, as ${mismatch.check}`, mismatch);
+  if (mismatch) throw failedCheck(name, 'the ID token', mismatch);
   // Some providers write a numeric `sub` as a number.
   return { ...claims, sub: asText(claims.sub) } as IdClaims;
 }

@@ -1,4 +1,4 @@
-import { setUp, toFailure, type FoyerError } from '../../shared/errors.ts';
+import { toFailure, type FoyerError } from '../../shared/errors.ts';
 import { traitsOf } from '../../shared/grants.ts';
 import type { TraceLabel } from '../ports.ts';
 import type { ProtocolResponse } from '../providers/request.ts';
@@ -7,7 +7,7 @@ import { type Client, type ClientConfiguration, type TokenResponse, type Tokens 
 import { callWithToken } from './endpoint.ts';
 import { failureIn, findErrorResponse, toOAuthError } from './error-response.ts';
 import { invalidResponse, OAuthError } from './errors.ts';
-import { partyMismatch } from './id-token.ts';
+import { failedCheck, partyMismatch } from './id-token.ts';
 import { asFlag, asText, isObject, jwtPayload, parseExactly } from './json.ts';
 import { verifySignature } from './signature.ts';
 
@@ -66,13 +66,13 @@ async function signedClaims(client: Client, jwt: string): Promise<Claims> {
     { settings, server: { ...server, issuer: server.issuer ?? asText(iss) } },
     { ...claims, iss, aud, azp: claims.azp ?? settings.clientId },
   );
-  if (mismatch)
-    throw invalidResponse(settings.name, `the signed profile failed a check, as ${mismatch.check}`, mismatch);
-  if (typeof exp === 'number' && (exp + 60) * 1000 < client.clock.now()) {
-    throw invalidResponse(settings.name, 'the signed profile has expired ("exp")', {
-      advice: "Check this computer's clock.",
-    });
-  }
+  if (mismatch) throw failedCheck(settings.name, 'the signed profile', mismatch);
+  if (typeof exp === 'number' && (exp + 60) * 1000 < client.clock.now())
+    throw invalidResponse(
+      settings.name,
+      'the signed profile has expired ("exp")',
+      "Check this computer's clock.",
+    );
   return profile;
 }
 
@@ -96,16 +96,11 @@ export async function fetchClaims(client: Client, tokens: Tokens, subject?: stri
   const response = await callWithToken(client, tokens, address, { method: settings.profile?.method, trace });
   try {
     const json = response.status < 300 && (await claimsIn(client, response));
-    if (!isObject(json) || (json.error && findErrorResponse(json))) {
-      throw refusal(client, response);
-    }
+    if (!isObject(json) || (json.error && findErrorResponse(json))) throw refusal(client, response);
     // Userinfo's `sub` must be the ID token's (OpenID Connect Core §5.3.2).
     const mustMatch = subject !== undefined && (address === server.endpoints.userinfo || 'sub' in json);
-    if (mustMatch && asText(json.sub) !== subject) {
-      throw invalidResponse(settings.name, `the profile's "sub" is not the ID token's`, {
-        advice: setUp('Have the provider send the same subject in both.'),
-      });
-    }
+    if (mustMatch && asText(json.sub) !== subject)
+      throw invalidResponse(settings.name, `the profile's "sub" is not the ID token's`);
     if (asText(json.email)) return json;
     const emails = await optionalList(client, tokens, server.endpoints.emails);
     const primary = emails.find((each) => asFlag(each.primary));

@@ -30,7 +30,7 @@ export async function fetchKeys(client: Client): Promise<SigningKeys> {
   if (status === 200 && isObject(json) && Array.isArray(json.keys)) return json.keys.filter(isObject);
   const advice =
     botCheck(name, response) ?? setUp('Set "endpoints.jwks" to an address that gives them with no login.');
-  throw invalidResponse(name, `its signing keys could not be read (status ${status})`, { advice });
+  throw invalidResponse(name, `its signing keys could not be read (status ${status})`, advice);
 }
 
 async function isSigned(jwt: string, keys: SigningKeys, alg: string): Promise<boolean> {
@@ -76,18 +76,13 @@ export async function verifySignature(
   { what, announced, keys }: SignatureOptions,
 ): Promise<{ alg: string; claims: Fields }> {
   const { name, multiTenant } = client.settings;
-  if (jwt.split('.').length === 5) {
-    throw invalidResponse(name, `${what} is encrypted`, {
-      advice: setUp('Turn its encryption off for the client at the provider.'),
-    });
-  }
+  if (jwt.split('.').length === 5)
+    throw invalidResponse(name, `${what} is encrypted`, setUp('Turn its encryption off at the provider.'));
   const [alg, claims] = [algorithmOf(jwt), jwtPayload(jwt)];
   if (typeof alg !== 'string' || !claims) throw invalidResponse(name, `${what} is not a signed JWT`);
   if (!asymmetricAlgorithms.includes(alg) || announced?.includes(alg) === false) {
-    const advice = setUp(
-      'Switch the client at the provider to RS256, or another public-key algorithm that it announces.',
-    );
-    throw invalidResponse(name, `the algorithm ("alg") of ${what} is not allowed`, { found: alg, advice });
+    const advice = setUp('Switch the client at the provider to RS256, or another public-key algorithm.');
+    throw invalidResponse(name, `the algorithm ("alg") of ${what} is not allowed`, advice, alg);
   }
 
   // Where tenants share a key set, a key that names its issuer signs for that one alone.
@@ -103,5 +98,5 @@ export async function verifySignature(
   const advice = current.some(isShortRsaKey)
     ? 'The provider has an RSA key of fewer than 2048 bits, which is too weak to trust. Have it replaced.'
     : setUp('Check that "endpoints.jwks" and "issuer" belong to the server that signs for this client.');
-  throw invalidResponse(name, `the signature of ${what} matches none of the provider's keys`, { advice });
+  throw invalidResponse(name, `the signature of ${what} matches none of the provider's keys`, advice);
 }

@@ -57,7 +57,7 @@ function noToken({ name, tokenResponsePath }: ProviderSettings, fields: Fields):
         ? 'It has only an ID token, so add an API’s scope to "scopes".'
         : 'Check "endpoints.token".';
   const where = tokenResponsePath ? ` under ${tokenResponsePath}` : '';
-  return invalidResponse(name, `it has no "access_token"${where}`, { advice: setUp(advice) });
+  return invalidResponse(name, `it has no "access_token"${where}`, setUp(advice));
 }
 
 function wrongType({ name }: ProviderSettings, type: string, fields: Fields): Error {
@@ -67,7 +67,7 @@ function wrongType({ name }: ProviderSettings, type: string, fields: Fields): Er
       : proofOfPossession.test(type)
         ? 'Have the provider issue bearer or DPoP tokens to this client.'
         : `It holds a second token. If that is the person's, set "tokenResponsePath": "${pathOfToken(fields)}".`;
-  return invalidResponse(name, 'its "token_type" is not Bearer', { found: type, advice: setUp(advice) });
+  return invalidResponse(name, 'its "token_type" is not Bearer', setUp(advice), type);
 }
 
 /** Puts the deviations whose meaning is plain into the form of RFC 6749 §5.1. */

@@ -36,10 +36,8 @@ export function createClients(
         : given;
       const secret = await secrets.find({ settings, server }, signal);
       const usesDpop = !traitsOf(settings).isImplicit && (settings.dpop || server.requiresDpop);
-      return restore(
-        { settings, server, secret, dpopKey: usesDpop ? await generateDpopKey() : undefined },
-        signal,
-      );
+      const dpopKey = usesDpop ? await generateDpopKey() : undefined;
+      return restore({ settings, server, secret, dpopKey }, signal);
     },
 
     isOutdated: (client: Client, current: ProviderSettings): boolean =>

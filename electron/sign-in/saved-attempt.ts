@@ -12,16 +12,13 @@ export class SavedAttempt {
   readonly #vault: Vault;
   readonly #record: Pick<AttemptRecord, 'kind' | 'id' | 'input'>;
   readonly #tokensOnDisk = Promise.withResolvers<void>();
+  /** Resolves once the record holds the token response, and never if the account is stored first. */
+  readonly tokensOnDisk = this.#tokensOnDisk.promise;
   #savingTokens?: Promise<void>;
 
   constructor(vault: Vault, id: string, input: Input<'signIn'>) {
     this.#vault = vault;
     this.#record = { kind: 'attempt', id, input };
-  }
-
-  /** Resolves once the record holds the token response, and never if the account is stored first. */
-  get tokensOnDisk(): Promise<void> {
-    return this.#tokensOnDisk.promise;
   }
 
   /** The token response is written once, however often this is called with it. */

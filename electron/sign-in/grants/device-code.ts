@@ -52,7 +52,7 @@ async function authorize(client: Client, options: AuthorizationOptions): Promise
   );
   if (missing) {
     const advice = setUp('Give the right address in "endpoints.device".');
-    throw invalidResponse(settings.name, `it has no "${missing}"`, { advice });
+    throw invalidResponse(settings.name, `it has no "${missing}"`, advice);
   }
   const response = await checked(client, () =>
     oauth.processDeviceAuthorizationResponse(...parties(client), Response.json(normalized)),

@@ -37,4 +37,4 @@ function failureActions(providerId: string, field?: string): ReactNode {
   );
 }
 
-export const failureHelp: FailureHelp = { failureActions, failureText: (text) => inFormWords(text) };
+export const failureHelp: FailureHelp = { failureActions, failureText: inFormWords };

@@ -27,6 +27,7 @@ export function UpdateNotice(): ReactNode {
 
 const discard = (): void =>
   void report(window.foyer.discardUnreadableAccounts(), () => 'The unreadable accounts are discarded.');
+const discardButton = <button onClick={discard}>Discard them…</button>;
 
 function NoticeList({ failureActions, failureText, children }: Props): ReactNode {
   const { notices } = useFoyer();
@@ -68,13 +69,7 @@ function NoticeList({ failureActions, failureText, children }: Props): ReactNode
           <Banner
             key={code + text}
             tone="warning"
-            actions={
-              code === 'vault_unreadable' ? (
-                <button onClick={discard}>Discard them…</button>
-              ) : (
-                id && key && failureActions?.(id, key)
-              )
-            }
+            actions={code === 'vault_unreadable' ? discardButton : id && key && failureActions?.(id, key)}
             onDismiss={code === setUpFault ? undefined : () => void window.foyer.dismissNotice({ code })}
           >
             {words(text, id)}
