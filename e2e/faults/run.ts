@@ -51,7 +51,10 @@ export async function runFaults({ subject, faults, seed, rounds, grace, onStep }
         const count = await Promise.race([take(), hang()]);
         if (count > 0) lost.set(name, count + (lost.get(name) ?? 0));
       } catch (cause) {
-        throw new Error(`Seed ${seed}, step ${index + 1}, “${name}”: ${String(cause)}`, { cause });
+        throw new Error(
+          `Seed ${seed}, step ${index + 1}, “${name}”: ${String(cause)}\n${scene.app.output.slice(-2000)}`,
+          { cause },
+        );
       }
     }
     await secretsStayInside(scene, Infinity);

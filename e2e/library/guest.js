@@ -57,7 +57,8 @@ function openWindow() {
 if (opensWindows) {
   app.on('web-contents-created', (_event, contents) => {
     contents.setWindowOpenHandler(openWindow);
-    contents.on('render-process-gone', () => contents.reload());
+    // Electron crashes if the reload starts within this event.
+    contents.on('render-process-gone', () => setImmediate(() => contents.isDestroyed() || contents.reload()));
   });
   void app.whenReady().then(openWindow);
 }
