@@ -38,7 +38,7 @@ const wiring: Ban = {
   message: 'Take what you need as a parameter, and let core.ts hand it in.',
 };
 const electron: Ban = {
-  regex: '^electron(-store)?(/.*)?$',
+  regex: '^electron(/.*)?$',
   message: 'Only index.ts, adapters.ts, app/, the preload, platform/ and ipc/ import Electron.',
 };
 const rawIpc: Ban = {
