@@ -8,7 +8,7 @@ import { useFoyer } from '../../kit/react.ts';
 import { saveDraft, useDraft } from '../shell/drafts.ts';
 import { navigate, signIn } from '../shell/navigation.ts';
 import { presetEntry, type Edits } from './entry.ts';
-import { Page } from './Page.tsx';
+import { Page, toProviders, toSignIn } from './Page.tsx';
 import { ProviderForm } from './ProviderForm.tsx';
 import { Registration } from './Registration.tsx';
 import { layoutOf, type Layout } from './settings.ts';
@@ -95,12 +95,9 @@ interface OfferProps {
 function PresetOffer({ typed: { issuer, id, clientId }, edits, presets, onAccept }: OfferProps): ReactNode {
   const [found, setFound] = useState<ProviderEntry | null>(null);
   useEffect(() => {
-    if (typeof issuer !== 'string') return undefined;
-    let current = true;
-    void window.foyer.suggestPreset({ issuer }).then((result) => {
-      if (current) setFound(result.ok ? result.value : null);
-    });
-    return () => void (current = false);
+    if (typeof issuer !== 'string') return;
+    // Calls are answered in order, so the last answer is for the latest issuer.
+    void window.foyer.suggestPreset({ issuer }).then((result) => setFound(result.ok ? result.value : null));
   }, [issuer]);
 
   // The offer stays until the next answer, or the fields under it would jump with each key.
@@ -129,12 +126,7 @@ function PresetOffer({ typed: { issuer, id, clientId }, edits, presets, onAccept
   );
 }
 
-interface Props {
-  presets: Preset[];
-  back: { label: string; run: () => void };
-}
-
-export function AddProvider({ presets, back }: Props): ReactNode {
+export function AddProvider({ presets }: { presets: Preset[] }): ReactNode {
   const { providers, accounts } = useFoyer();
   const [place, setPlace] = useDraft<{ way: 'preset' | 'issuer' | 'api'; presetId?: string }>(placeDraft);
   const way = place?.way ?? 'preset';
@@ -160,7 +152,7 @@ export function AddProvider({ presets, back }: Props): ReactNode {
   if (chosen)
     return <PresetPage preset={chosen} id={unusedId(chosen.id, takenIds)} onBack={() => setPlace({ way })} />;
   return (
-    <Page title="Add provider" back={back}>
+    <Page title="Add provider" back={accounts.length === 0 ? toSignIn : toProviders}>
       <Tabs
         label="How to add it"
         tabs={[

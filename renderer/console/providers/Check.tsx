@@ -7,36 +7,26 @@ import { inFormWords } from './settings.ts';
 
 type Findings = Finding[] | 'checking' | undefined;
 
-interface Check {
-  findings: Findings;
-  check: (subject: Input<'checkProvider'>) => void;
-  /** Clears the findings, and drops the result of a check that is under way. */
-  forget: () => void;
-}
-
-export function useCheck(): Check {
+export function useCheck() {
   const [findings, setFindings] = useState<Findings>();
   const newest = useRef(0);
-  return {
-    findings,
-    check(subject) {
-      if (findings === 'checking') return;
-      const mine = ++newest.current;
-      setFindings('checking');
-      void window.foyer.checkProvider(subject).then((result) => {
-        if (mine !== newest.current) return;
-        if (result.ok) setFindings(result.value);
-        else
-          setFindings([
-            { level: result.error.code === 'cancelled' ? 'warning' : 'error', message: result.error.message },
-          ]);
-      });
-    },
-    forget() {
-      newest.current++;
-      setFindings(undefined);
-    },
-  };
+  function check(subject: Input<'checkProvider'>): void {
+    if (findings === 'checking') return;
+    const mine = ++newest.current;
+    setFindings('checking');
+    void window.foyer.checkProvider(subject).then((result) => {
+      if (mine !== newest.current) return;
+      if (result.ok) return setFindings(result.value);
+      const { code, message } = result.error;
+      setFindings([{ level: code === 'cancelled' ? 'warning' : 'error', message }]);
+    });
+  }
+  /** Clears the findings, and drops the result of a check that is under way. */
+  function forget(): void {
+    newest.current++;
+    setFindings(undefined);
+  }
+  return { findings, check, forget };
 }
 
 const levels = {

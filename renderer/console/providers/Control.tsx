@@ -1,4 +1,4 @@
-import type { ReactNode } from 'react';
+import type { ChangeEvent, ReactNode } from 'react';
 import { Field } from '../../kit/parts/Field.tsx';
 import type { FormField } from './entry.ts';
 
@@ -12,16 +12,16 @@ interface Props {
 
 export function Control({ field, value, required, invalid, onChange }: Props): ReactNode {
   const { label, hint, optional, placeholder, choices } = field;
+  const state = {
+    value,
+    'aria-invalid': invalid,
+    onChange: (event: ChangeEvent<HTMLInputElement | HTMLSelectElement>) => onChange(event.target.value),
+  };
   return (
     <Field label={label} hint={hint} optional={optional && !choices}>
       {(control) =>
         choices ? (
-          <select
-            {...control}
-            aria-invalid={invalid}
-            value={value}
-            onChange={(event) => onChange(event.target.value)}
-          >
+          <select {...control} {...state}>
             {Object.entries(choices).map(([choice, text]) => (
               <option key={choice} value={choice}>
                 {text}
@@ -29,15 +29,7 @@ export function Control({ field, value, required, invalid, onChange }: Props): R
             ))}
           </select>
         ) : (
-          <input
-            {...control}
-            required={required}
-            aria-invalid={invalid}
-            spellCheck={false}
-            placeholder={placeholder}
-            value={value}
-            onChange={(event) => onChange(event.target.value)}
-          />
+          <input {...control} {...state} required={required} placeholder={placeholder} />
         )
       }
     </Field>

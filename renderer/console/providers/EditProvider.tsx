@@ -4,7 +4,7 @@ import type { Preset, ProviderEntry } from '../../../shared/setup.ts';
 import type { Provider } from '../../../shared/views.ts';
 import { Banner } from '../../kit/parts/Banner.tsx';
 import { navigate } from '../shell/navigation.ts';
-import { Page } from './Page.tsx';
+import { Page, toProviders } from './Page.tsx';
 import { ProviderForm } from './ProviderForm.tsx';
 import { Registration } from './Registration.tsx';
 import { layoutOf } from './settings.ts';
@@ -40,7 +40,7 @@ export function EditProvider({ provider, presets, focus }: Props): ReactNode {
           Edit <bdi>{provider.name}</bdi>
         </>
       }
-      back={{ label: 'All providers', run: () => navigate({ screen: 'providers' }) }}
+      back={toProviders}
     >
       {loaded?.ok === false && <Banner tone="error">{loaded.error.message}</Banner>}
       {loaded?.ok && (

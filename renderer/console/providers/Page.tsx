@@ -1,6 +1,10 @@
 import type { ReactNode } from 'react';
 import { Icon } from '../../kit/parts/Icon.tsx';
 import { Title } from '../../kit/parts/Title.tsx';
+import { navigate } from '../shell/navigation.ts';
+
+export const toSignIn = { label: 'Back to sign-in', run: () => navigate({ screen: 'home' }) };
+export const toProviders = { label: 'All providers', run: () => navigate({ screen: 'providers' }) };
 
 interface Props {
   title: ReactNode;

@@ -3,6 +3,7 @@ import type { Failure, Result } from '../../../shared/errors.ts';
 import type { Preset, ProviderEntry } from '../../../shared/setup.ts';
 import { report } from '../../kit/messages.ts';
 import { Banner } from '../../kit/parts/Banner.tsx';
+import { Icon } from '../../kit/parts/Icon.tsx';
 import { useDraft } from '../shell/drafts.ts';
 import { apiFields, joinApis, placesIn, shownApiFields, splitApis } from './api-tokens.ts';
 import { FindingList, useCheck } from './Check.tsx';
@@ -10,7 +11,6 @@ import { controlsOf } from './choices.ts';
 import { Control } from './Control.tsx';
 import { fieldAt, withEdits, withLabels, type Edits, type FormField } from './entry.ts';
 import { allFields, type Layout } from './settings.ts';
-import { TokenApis } from './TokenApis.tsx';
 
 interface Props {
   /** The draft is kept under this name until it is saved or discarded. */
@@ -37,6 +37,7 @@ export function ProviderForm(props: Props): ReactNode {
   const [failure, setFailure] = useState<Failure>();
   const { findings, check, forget } = useCheck();
   const form = useRef<HTMLFormElement>(null);
+  const addButton = useRef<HTMLButtonElement>(null);
 
   const plain = splitApis(entry);
   const places = placesIn(plain, edits);
@@ -65,6 +66,17 @@ export function ProviderForm(props: Props): ReactNode {
     setFailure(undefined);
     setOpening(undefined);
     forget();
+  }
+
+  function addApi(): void {
+    // The time is a place after all others, and one that no removed API has had.
+    const place = Date.now();
+    change({ ownToken: [...places, place].join(' '), [`ownToken.${place}.token.grant`]: 'refresh_token' });
+  }
+
+  function removeApi(index: number): void {
+    addButton.current?.focus();
+    change({ ownToken: places.toSpliced(index, 1).join(' ') });
   }
 
   function submit(event: SyntheticEvent): void {
@@ -104,9 +116,19 @@ export function ProviderForm(props: Props): ReactNode {
       {controls(layout.main)}
       {wholeEntry && (
         <>
-          <TokenApis places={places} onChange={change}>
-            {(place) => controls(shownApiFields(split, place))}
-          </TokenApis>
+          {places.map((place, index) => (
+            <fieldset key={place} className="card setting-group">
+              <legend>API {index + 1} with its own token</legend>
+              {controls(shownApiFields(split, place))}
+              <button type="button" className="link" onClick={() => removeApi(index)}>
+                Remove this API
+              </button>
+            </fieldset>
+          ))}
+          <button ref={addButton} type="button" className="link" onClick={addApi}>
+            <Icon name="plus" />
+            Add an API that needs its own token
+          </button>
           <details className="more-settings">
             <summary>More settings</summary>
             {layout.more.map(({ title, fields }) => (

@@ -7,7 +7,7 @@ import { grantNames, isLegacy } from '../../kit/parts/names.ts';
 import { saveDraft } from '../shell/drafts.ts';
 import { navigate, signIn } from '../shell/navigation.ts';
 import { FindingList, useCheck } from './Check.tsx';
-import { Page } from './Page.tsx';
+import { Page, toSignIn } from './Page.tsx';
 import { RedirectUri } from './RedirectUri.tsx';
 
 function Row({ provider }: { provider: Provider }): ReactNode {
@@ -62,12 +62,8 @@ export function ProviderList({ state }: { state: State }): ReactNode {
       Add provider
     </button>
   );
-  const back =
-    state.accounts.length === 0
-      ? { label: 'Back to sign-in', run: () => navigate({ screen: 'home' }) }
-      : undefined;
   return (
-    <Page title="Providers" back={back} action={add}>
+    <Page title="Providers" back={state.accounts.length === 0 ? toSignIn : undefined} action={add}>
       {state.providers.length === 0 ? (
         <p className="muted">There is no provider yet. Add the service that you sign in with.</p>
       ) : (

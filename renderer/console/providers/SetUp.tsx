@@ -3,7 +3,6 @@ import { useEffect, useState, type ReactNode } from 'react';
 import type { Preset } from '../../../shared/setup.ts';
 import type { State } from '../../../shared/views.ts';
 import { showMessage } from '../../kit/messages.ts';
-import { navigate } from '../shell/navigation.ts';
 import type { Route } from '../shell/route.ts';
 import { AddProvider } from './AddProvider.tsx';
 import { EditProvider } from './EditProvider.tsx';
@@ -24,11 +23,7 @@ function Form({ state, route }: Props): ReactNode {
     const provider = state.providers.find(({ id }) => id === route.providerId);
     return provider && <EditProvider provider={provider} presets={presets} focus={route.field} />;
   }
-  const back =
-    state.accounts.length === 0
-      ? { label: 'Back to sign-in', run: () => navigate({ screen: 'home' }) }
-      : { label: 'All providers', run: () => navigate({ screen: 'providers' }) };
-  return <AddProvider presets={presets} back={back} />;
+  return <AddProvider presets={presets} />;
 }
 
 export const SetUp = ({ state, route }: Props): ReactNode =>

@@ -12,7 +12,7 @@ export interface Layout {
 export const allFields = ({ main, more }: Layout): FormField[] =>
   main.concat(...more.map(({ fields }) => fields));
 
-/** The form says these in place of the table's words.. */
+/** The form says these in place of the table's words. */
 const extras: Record<string, Partial<FormField>> = {
   issuer: {
     placeholder: 'https://id.acme.example',
