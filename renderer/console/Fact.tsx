@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 
 /** Shows one row of a `<dl className="facts">`. */
-export function Fact(props: { name: string; note?: ReactNode; children: ReactNode }): ReactNode {
+export function Fact(props: { name: ReactNode; note?: ReactNode; children: ReactNode }): ReactNode {
   return (
     <div>
       <dt>{props.name}</dt>

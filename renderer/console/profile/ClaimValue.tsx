@@ -1,11 +1,15 @@
 import { useState, type ReactNode } from 'react';
 import { Time } from '../../kit/parts/Time.tsx';
+import { Fact } from '../Fact.tsx';
 import { isRecord } from '../json.ts';
 import { timeClaims, parseNested } from './claims.ts';
 
 /** These many top-level entries, nested entries and levels are drawn before the user asks for more. */
 const shown = { top: 100, nested: 20, levels: 3 };
 const longestText = 4000;
+
+const timeOf = (name: string, value: unknown): ReactNode =>
+  timeClaims.has(name) && typeof value === 'number' && <Time at={value * 1000} />;
 
 export function ClaimValue({ value: raw, depth = 0 }: { value: unknown; depth?: number }): ReactNode {
   const [limit, setLimit] = useState(depth === 0 ? shown.top : depth % shown.levels === 0 ? 0 : shown.nested);
@@ -33,20 +37,9 @@ export function ClaimValue({ value: raw, depth = 0 }: { value: unknown; depth?: 
       {limit > 0 && !Array.isArray(value) && (
         <dl className={depth === 0 ? 'facts claims' : 'structure'}>
           {visible.map(([name, item]) => (
-            <div key={name}>
-              <dt>
-                <bdi>{name}</bdi>
-              </dt>
-              <dd>
-                <ClaimValue value={item} depth={depth + 1} />
-                {timeClaims.has(name) && typeof item === 'number' && (
-                  <span className="muted">
-                    {' · '}
-                    <Time at={item * 1000} />
-                  </span>
-                )}
-              </dd>
-            </div>
+            <Fact key={name} name={<bdi>{name}</bdi>} note={timeOf(name, item)}>
+              <ClaimValue value={item} depth={depth + 1} />
+            </Fact>
           ))}
         </dl>
       )}

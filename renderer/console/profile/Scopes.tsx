@@ -44,7 +44,6 @@ export function Scopes({ account }: { account: Account }): ReactNode {
                     {...control}
                     required
                     className="mono"
-                    spellCheck={false}
                     value={typed}
                     onChange={(event) => setTyped(event.target.value)}
                   />

@@ -13,13 +13,8 @@ const kinds = [
 
 const kindOf = (name: string) => kinds.find(({ pattern }) => pattern.test(name.split(/[/:]/).at(-1) ?? ''));
 
-interface Membership {
-  label: string;
-  values: unknown[];
-}
-
 /** Finds organisations, groups and roles, also under a namespace (`https://acme.example/roles`) or nested. */
-export function memberships(claims: Record<string, unknown>): Membership[] {
+export function memberships(claims: Record<string, unknown>): { label: string; values: unknown[] }[] {
   const top = Object.entries(claims).map(([name, value]): [string, unknown] => [name, parseNested(value)]);
   const all = top.flatMap((claim) =>
     !kindOf(claim[0]) && isRecord(claim[1]) ? Object.entries(claim[1]) : [claim],

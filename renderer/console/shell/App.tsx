@@ -102,7 +102,7 @@ export function Console(): ReactNode {
   const state = useFoyer();
   const placeKnown = useDraftsLoaded();
   return (
-    <div className="foyer app">
+    <div className="foyer app" spellCheck={false}>
       {state.product.name && <title>{state.product.name}</title>}
       <ErrorBoundary>
         {state.storage === 'opening' ? (

@@ -22,10 +22,12 @@ export function Sidebar({ state, route }: { state: State; route?: Route }): Reac
   );
   const tab = route?.screen === 'api' ? 'api' : 'profile';
   const choose = useCallback((id: string) => go({ screen: tab, accountId: id }), [go, tab]);
-  const link = (to: Route, current: boolean) => ({
-    'aria-current': current ? ('page' as const) : undefined,
-    onClick: () => go(to),
-  });
+  const entry = (to: Route, icon: 'plus' | 'sliders', text: string, current?: boolean): ReactNode => (
+    <button className="entry" aria-current={current ? 'page' : undefined} onClick={() => go(to)}>
+      <Icon name={icon} />
+      {text}
+    </button>
+  );
   const accountId = route && 'accountId' in route ? route.accountId : undefined;
 
   return (
@@ -55,19 +57,9 @@ export function Sidebar({ state, route }: { state: State; route?: Route }): Reac
         ))}
       </ul>
       <div className="sidebar-foot">
-        <button className="entry" {...link({ screen: 'add-account' }, route?.screen === 'add-account')}>
-          <Icon name="plus" />
-          Add another account
-        </button>
-        {state.product.allowUserProviders && (
-          <button
-            className="entry"
-            {...link({ screen: 'providers' }, route?.screen.includes('provider') ?? false)}
-          >
-            <Icon name="sliders" />
-            Providers
-          </button>
-        )}
+        {entry({ screen: 'add-account' }, 'plus', 'Add another account', route?.screen === 'add-account')}
+        {state.product.allowUserProviders &&
+          entry({ screen: 'providers' }, 'sliders', 'Providers', route?.screen.includes('provider'))}
       </div>
     </nav>
   );

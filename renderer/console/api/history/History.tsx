@@ -61,7 +61,6 @@ export function History({ account: { id: accountId, apis }, latestCall, onChoose
           type="search"
           aria-label="Search the history"
           placeholder="Search the history"
-          spellCheck={false}
           value={search}
           onChange={(event) => setSearch(event.target.value)}
           onKeyDown={(event) => {

@@ -20,7 +20,6 @@ export function BodyField({
         aria-label="Request body"
         aria-describedby={hint}
         aria-invalid={invalid}
-        spellCheck={false}
         value={draft.body}
         onChange={(event) => onChange(event.target.value)}
       />

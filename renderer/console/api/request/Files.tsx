@@ -29,7 +29,6 @@ export function Files({ upload, busy, onChange, onSend }: Props): ReactNode {
           <input
             className="mono"
             aria-label="Field name"
-            spellCheck={false}
             value={upload.field}
             onChange={({ target }) => edit({ field: target.value })}
           />

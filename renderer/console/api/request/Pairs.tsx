@@ -20,7 +20,6 @@ export function Pairs({ noun, pairs, onChange }: Props): ReactNode {
             <input
               key={part}
               className="mono"
-              spellCheck={false}
               placeholder={part}
               aria-label={`${noun} ${index + 1} ${part.toLowerCase()}`}
               value={pair[at]}

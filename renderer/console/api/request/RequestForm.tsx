@@ -101,7 +101,6 @@ export function RequestForm({ account, store }: { account: Account; store: Reque
           aria-label="Path or URL"
           title={`Paths start from ${account.apis[0]}`}
           placeholder="Path, URL or curl command"
-          spellCheck={false}
           value={draft.url}
           onKeyDown={(event) => {
             // A key that is held down must not send the request again and again.

@@ -56,7 +56,6 @@ export function Find({ lines, query, pattern, onQuery, onFound }: Props): ReactN
         aria-keyshortcuts="Control+F Meta+F"
         placeholder="Find"
         maxLength={500}
-        spellCheck={false}
         value={query}
         onChange={(event) => onQuery(event.target.value)}
         onKeyDown={(event) => event.key === 'Enter' && step(event.shiftKey ? -1 : 1)}
