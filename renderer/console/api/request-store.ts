@@ -1,11 +1,11 @@
 import type { Failure, Result } from '../../../shared/errors.ts';
+import { longestKeptBody, type HistoryRequest } from '../../../shared/history.ts';
 import type { Account, FileResponse, SignInOutcome } from '../../../shared/views.ts';
 import { announce } from '../../kit/messages.ts';
 import { createStore, type Store } from '../../kit/parts/store.ts';
 import { newOutcome } from '../../kit/session.ts';
 import { currentState, watch } from '../../kit/state.ts';
 import { draftsOf, saveDraft, warnIfUnsaved } from '../shell/drafts.ts';
-import { forHistory } from './history/entries.ts';
 import { receive, type Received } from './receive.ts';
 import { defaultUpload, draftOf, formPart, isWrite, named, toRequest, type Draft } from './request/draft.ts';
 import { contentOf } from './response/content.ts';
@@ -105,6 +105,13 @@ export function cancel(store: RequestStore): void {
   const { call } = store.get();
   if (call?.step === 'running' || call?.step === 'streaming')
     void window.foyer.cancelRequest({ callId: call.id });
+}
+
+/** Gives a request as the history keeps it. */
+function forHistory({ method, url, headers, body: typed }: Draft, isUpload: boolean): HistoryRequest {
+  const body = isWrite(method) ? typed : '';
+  const kept = isUpload || body.length > longestKeptBody ? { body: '', bodyOmitted: true } : { body };
+  return { method, url: url.trim(), headers: named(headers), ...kept };
 }
 
 async function transfer(accountId: string, { id, action, draft }: Call): Promise<Result<Received>> {

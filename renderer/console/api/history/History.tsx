@@ -8,8 +8,8 @@ import { orShowFailure } from '../../failure.ts';
 import { useDraft } from '../../shell/drafts.ts';
 import { shortAddress } from '../request/address.ts';
 import { isWrite } from '../request/draft.ts';
+import { percentDecoded } from '../request/query.ts';
 import { statusTone } from '../response/format.ts';
-import { matching } from './entries.ts';
 
 interface Props {
   account: Account;
@@ -19,6 +19,19 @@ interface Props {
 }
 
 const isToday = (time: number): boolean => new Date(time).toDateString() === new Date().toDateString();
+
+/** Finds the entries that hold every word of a search, with the pinned ones first. */
+function matching(entries: HistoryEntry[], search: string): HistoryEntry[] {
+  const words = search.toLowerCase().split(/\s+/);
+  return entries
+    .filter(({ request: { method, url, headers, body }, status }) => {
+      const text = [method, url, percentDecoded(url), status, ...headers.flat(), body]
+        .join(' ')
+        .toLowerCase();
+      return words.every((word) => text.includes(word));
+    })
+    .toSorted((a, b) => Number(b.pinned) - Number(a.pinned));
+}
 
 function moveByArrow(event: KeyboardEvent): void {
   if (event.key !== 'ArrowDown' && event.key !== 'ArrowUp') return;

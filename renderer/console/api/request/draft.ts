@@ -24,13 +24,6 @@ export interface Draft {
   upload?: Upload;
 }
 
-interface DraftRequest {
-  method: string;
-  url: string;
-  headers: Record<string, string>;
-  body?: string;
-}
-
 /** Tells whether a method is one that may change something (RFC 9110 §9.2.1). Only those send a body. */
 export const isWrite = (method: string): boolean => method !== 'GET' && method !== 'HEAD';
 export const named = (pairs: Pair[]): Pair[] => pairs.filter(([name]) => name.trim() !== '');
@@ -64,7 +57,7 @@ function guessedType(body: string): string {
 }
 
 /** `withBody` is false for an upload, whose body is the file. */
-export function toRequest(draft: Draft, withBody = true): DraftRequest {
+export function toRequest(draft: Draft, withBody = true) {
   const headers = new Map<string, string>();
   for (const [name, value] of named(draft.headers)) {
     const key = name.trim().toLowerCase();

@@ -5,15 +5,30 @@ import { Tabs } from '../../../kit/parts/Tabs.tsx';
 import { CopyButton } from '../../../kit/parts/CopyButton.tsx';
 import { Fact } from '../../Fact.tsx';
 import { orShowFailure } from '../../failure.ts';
-import { cancel, send, type Responded } from '../request-store.ts';
+import { cancel, send, type RequestStore, type Responded } from '../request-store.ts';
+import { absolute, isInside } from '../request/address.ts';
+import { draftForLink, type Draft } from '../request/draft.ts';
 import { withLinks, type Links } from '../viewer/tokens.ts';
 import { ResponseAdvice, type CallProps } from './Advice.tsx';
 import { Body } from './Body.tsx';
 import { suggestedName } from './content.ts';
 import { durationText, sizeText, statusText, statusTone } from './format.ts';
-import { linksFor } from './links.ts';
 import { pageRequest } from './paging.ts';
 import { Sent, SentLine } from './Sent.tsx';
+
+/** A link inside the account's APIs is fetched in the window, and any other https link opens in the browser. */
+function linksFor({ apis }: CallProps['account'], store: RequestStore, from: Draft): Links {
+  return {
+    resolve(text) {
+      const url = URL.parse(text, absolute(from.url, apis))?.href;
+      return url && (isInside(url, apis) || /^https:\/\//i.test(text)) ? url : undefined;
+    },
+    follow(url) {
+      if (isInside(url, apis)) void send(store, 'request', draftForLink(from, url));
+      else void orShowFailure(window.foyer.openLink({ url }));
+    },
+  };
+}
 
 function Headers({ headers, links }: { headers: Record<string, string>; links: Links }): ReactNode {
   const entries = Object.entries(headers);
