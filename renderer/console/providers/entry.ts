@@ -1,7 +1,7 @@
 import { splitMessage } from '../../../shared/errors.ts';
 import type { Setting } from '../../../shared/setting.ts';
 import type { Preset, PresetField, ProviderEntry } from '../../../shared/setup.ts';
-import { isRecord } from '../json.ts';
+import { fieldAt as valueAt, isRecord } from '../json.ts';
 
 /** `key` is the key in the entry. A dotted key such as `endpoints.token` names a nested one. */
 export type FormField = PresetField & Partial<Pick<Setting, 'type'>>;
@@ -10,9 +10,7 @@ export type FormField = PresetField & Partial<Pick<Setting, 'type'>>;
 export type Edits = Record<string, string>;
 
 export function shownValue(entry: ProviderEntry, { key, type }: Omit<FormField, 'label'>): string {
-  const value = key
-    .split('.')
-    .reduce<unknown>((inner, step) => (isRecord(inner) ? inner[step] : undefined), entry);
+  const value = valueAt(entry, key.split('.'));
   if (Array.isArray(value)) return value.join(type === 'paths' ? ', ' : ' ');
   if (isRecord(value)) return new URLSearchParams(value as Record<string, string>).toString();
   return ['string', 'number', 'boolean'].includes(typeof value) ? String(value) : '';

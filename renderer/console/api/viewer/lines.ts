@@ -20,6 +20,8 @@ export const longestLine = 2000;
 const deepest = 0xffff;
 const stepLength = 0x10000;
 
+const doubled = ({ buffer }: { buffer: ArrayBuffer }): ArrayBuffer => buffer.transfer(buffer.byteLength * 2);
+
 class Index {
   count = 0;
   #starts = new Uint32Array(256);
@@ -28,13 +30,9 @@ class Index {
 
   add(start: number, depth: number, lineRole: number): void {
     if (this.count === this.roles.length) {
-      const grown = <List extends { set(from: List): void }>(from: List, to: List): List => (
-        to.set(from),
-        to
-      );
-      this.#starts = grown(this.#starts, new Uint32Array(this.count * 2));
-      this.#depths = grown(this.#depths, new Uint16Array(this.count * 2));
-      this.roles = grown(this.roles, new Uint8Array(this.count * 2));
+      this.#starts = new Uint32Array(doubled(this.#starts));
+      this.#depths = new Uint16Array(doubled(this.#depths));
+      this.roles = new Uint8Array(doubled(this.roles));
     }
     this.#starts[this.count] = start;
     this.#depths[this.count] = depth;
