@@ -1,5 +1,6 @@
-// This comes first, so that main opens the vault while React's own code runs.
+// These come first, so that main opens the vault and reads the saved place while React's own code runs.
 import './kit/state.ts';
+import './console/shell/drafts.ts';
 import { flushSync } from 'react-dom';
 import { createRoot } from 'react-dom/client';
 import { onShortcut } from './console/shell/shortcuts.ts';

@@ -27,6 +27,9 @@ export function draftsOf(accountId?: string): Drafts {
   return drafts;
 }
 
+/** These are asked for as this module loads, so that the saved place comes with the accounts. */
+export const appDrafts = draftsOf();
+
 /** Tells of a failure to save once, and not with each key or request. */
 export function warnIfUnsaved(saving: Promise<Result<unknown>>): void {
   void saving.then((result) => {

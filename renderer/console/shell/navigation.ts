@@ -4,7 +4,7 @@ import { showMessage, type Message } from '../../kit/messages.ts';
 import { createStore } from '../../kit/parts/store.ts';
 import { newOutcome, signIn as startSignIn } from '../../kit/session.ts';
 import { currentState, watch } from '../../kit/state.ts';
-import { draftsOf } from './drafts.ts';
+import { appDrafts } from './drafts.ts';
 import { existingRoute, fromReturnTo, routeAfter, toReturnTo, type Route } from './route.ts';
 
 interface Navigation {
@@ -18,13 +18,10 @@ interface Navigation {
 
 export const navigation = createStore<Navigation>({ leftSignIn: false });
 
-// This is asked for before the first render, so that the answer comes with the accounts.
-const drafts = draftsOf();
-
 /** A new page opens the saved place, unless a sign-in has ended since, as when a link started the app. */
 export function currentRoute(): Route {
   const state = currentState();
-  const { route, signInId } = (drafts.get().values.place ?? {}) as { route?: string; signInId?: string };
+  const { route, signInId } = (appDrafts.get().values.place ?? {}) as { route?: string; signInId?: string };
   const outcome = state.lastSignIn?.id === signInId ? null : state.lastSignIn;
   const wanted = navigation.get().route ?? (outcome && routeAfter(outcome)) ?? fromReturnTo(route);
   return existingRoute(wanted ?? { screen: 'home' }, state);
