@@ -47,13 +47,8 @@ export function isPrivateHost(hostname: string): boolean {
   return isLoopbackHost(hostname) || inPrivateRange(bare(hostname));
 }
 
-export function parseUrl(address: string, base?: string | URL): URL | undefined {
-  try {
-    return new URL(address, base);
-  } catch {
-    return undefined;
-  }
-}
+export const parseUrl = (address: string, base?: string | URL): URL | undefined =>
+  URL.parse(address, base?.toString()) ?? undefined;
 
 /** Tells whether the entry puts the provider on this computer. With discovery, the issuer decides. */
 export function isLocal(settings: Pick<ProviderSettings, 'issuer' | 'discovery' | 'endpoints'>): boolean {

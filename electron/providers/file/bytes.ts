@@ -1,5 +1,4 @@
-import { closeSync, openSync, readSync } from 'node:fs';
-import { open } from 'node:fs/promises';
+import { closeSync, createReadStream, openSync, readSync } from 'node:fs';
 import { FoyerError } from '../../../shared/errors.ts';
 
 export const maxFileBytes = 1024 * 1024;
@@ -9,7 +8,6 @@ export function systemCode(error: unknown): string {
 }
 
 function absentOrFail(error: unknown): undefined {
-  if (error instanceof FoyerError) throw error;
   const code = systemCode(error);
   if (code === 'ENOENT' || code === 'ENOTDIR') return undefined;
   const message =
@@ -22,20 +20,12 @@ function absentOrFail(error: unknown): undefined {
 const tooLarge = (): FoyerError =>
   new FoyerError('too_large', 'The providers file is over 1 MiB. Check that it is the right file.');
 
-/** Returns undefined if there is no such file. It never reads much more than the limit, whatever the file is. */
+/** Returns undefined if there is no such file. It reads at most one byte past the limit, whatever the file is. */
 export async function readBytes(file: string): Promise<Buffer | undefined> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  try {
-    const handle = await open(file);
-    for await (const chunk of handle.createReadStream() as AsyncIterable<Buffer>) {
-      chunks.push(chunk);
-      if ((size += chunk.length) > maxFileBytes) throw tooLarge();
-    }
-  } catch (error) {
-    return absentOrFail(error);
-  }
-  return Buffer.concat(chunks);
+  const chunks = await createReadStream(file, { end: maxFileBytes }).toArray().catch(absentOrFail);
+  const bytes = chunks && Buffer.concat(chunks as Buffer[]);
+  if (bytes && bytes.length > maxFileBytes) throw tooLarge();
+  return bytes;
 }
 
 export function readBytesSync(file: string): Buffer | undefined {
@@ -48,12 +38,12 @@ export function readBytesSync(file: string): Buffer | undefined {
       if (count === 0) return bytes.subarray(0, size);
       size += count;
     }
-    throw tooLarge();
   } catch (error) {
     return absentOrFail(error);
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
   }
+  throw tooLarge();
 }
 
 export interface Decoded {

@@ -72,7 +72,6 @@ const gitlab = (): PresetData => ({
   addresses: [/^(?<host>https:\/\/gitlab\.[^/]+)(\/oauth\/\w+)?$/],
   settings: {
     issuer: '{host}',
-    discovery: true,
     // GitLab's metadata leaves this endpoint out.
     endpoints: { device: '{host}/oauth/authorize_device' },
     scopes: ['openid', 'profile', 'email', 'read_api'],
@@ -99,7 +98,6 @@ const huggingface = (): PresetData => ({
   addresses: [/^https:\/\/huggingface\.co(\/oauth\/\w+)?$/],
   settings: {
     issuer: 'https://huggingface.co',
-    discovery: true,
     redirect: 'loopback',
     scopes: ['openid', 'profile', 'email', 'read-repos'],
     apis: ['https://huggingface.co/api/'],
@@ -142,7 +140,6 @@ const gitea = (): PresetData => ({
   ],
   settings: {
     issuer: '{host}',
-    discovery: true,
     redirect: 'loopback',
     scopes: ['openid', 'profile', 'email', 'read:user', 'read:repository'],
     chooseAccountPrompt: '',

@@ -24,7 +24,6 @@ const google = (): PresetData => ({
   },
   settings: {
     issuer: 'https://accounts.google.com',
-    discovery: true,
     redirect: 'loopback',
     scopes: ['openid', 'profile', 'email', 'https://www.googleapis.com/auth/drive.file'],
     apis: ['https://www.googleapis.com/drive/v3/', 'https://www.googleapis.com/upload/drive/v3/'],
@@ -115,7 +114,6 @@ const microsoft = (): PresetData => ({
   },
   settings: {
     issuer: 'https://login.microsoftonline.com/{tenant}/v2.0',
-    discovery: true,
     // The portal takes 127.0.0.1 only through the manifest, and any port is documented only for localhost.
     redirect: 'http://localhost/oauth/callback/{id}',
     scopes: ['openid', 'profile', 'email', 'offline_access', 'User.Read', 'Files.Read'],

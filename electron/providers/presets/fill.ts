@@ -122,6 +122,7 @@ export function fillPreset(written: Fields): Filled {
   });
   const base = variants.reduce<Fields>((under, [, over]) => overlay(under, over), {
     name: preset.name,
+    discovery: preset.settings.issuer ? true : undefined,
     ...preset.server,
     ...preset.settings,
   });

@@ -31,7 +31,6 @@ const auth0 = (): PresetData => ({
   advice: [{ when: /service not found/i, say: setUp('Correct the audience in "params".') }],
   settings: {
     issuer: '{domain}/',
-    discovery: true,
     redirect: fixedLoopback,
     scopes,
     offlineConsent: false,
@@ -72,7 +71,6 @@ const okta = (): PresetData => ({
   ],
   settings: {
     issuer: '{domain}',
-    discovery: true,
     scopes,
     offlineConsent: false,
     assertionAudience: 'endpoint',
@@ -117,7 +115,6 @@ const keycloak = (): PresetData => ({
   ],
   settings: {
     issuer: '{host}/realms/{realm}',
-    discovery: true,
     // A client that requires PKCE requires it in the device flow too.
     devicePkce: true,
     // Keycloak refreshes without offline_access, and with it a token would outlive the person's logout.
@@ -136,7 +133,7 @@ const identityserver = (): PresetData => ({
     'Put the redirect URI above in RedirectUris and PostLogoutRedirectUris.',
   ],
   device: 'Add the device flow to the client’s AllowedGrantTypes.',
-  settings: { issuer: '{host}', discovery: true, scopes, ...userinfoAt('{host}/connect/userinfo') },
+  settings: { issuer: '{host}', scopes, ...userinfoAt('{host}/connect/userinfo') },
 });
 
 const cognito = (): PresetData => ({
@@ -177,7 +174,6 @@ const cognito = (): PresetData => ({
   server: { logoutRedirectParam: 'logout_uri' },
   settings: {
     issuer: 'https://{issuerHost}.{region}.amazonaws.com/{userPoolId}',
-    discovery: true,
     redirect: fixedLocalhost,
     // Cognito always gives a refresh token, and knows no offline_access.
     scopes: ['openid', 'profile', 'email'],

@@ -14,7 +14,6 @@ const togo = (): PresetData => ({
   settings: {
     grant: 'implicit_id_token',
     issuer: '{host}',
-    discovery: true,
     scopes: ['openid', 'email', 'profile'],
     loginPage: {
       url: '{host}/login?profile=togo&behaviourProfile=togo&client_id={clientId}',

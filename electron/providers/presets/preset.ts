@@ -37,6 +37,7 @@ export interface PresetData {
   server?: Template;
   /** The server refuses the `resource` parameter (RFC 8707), and takes the API from the scopes. */
   refusesResource?: boolean;
+  /** With an `issuer`, `discovery` is on unless it is set here. */
   settings: Template;
   /** A template here is laid over `settings` when the entry gives this `field`, or this `field=value`. */
   given?: Record<string, Template>;
