@@ -87,7 +87,7 @@ async function expectEveryLibraryToWork(page) {
 }
 
 test('works under npm start, with no refusal or error', async () => {
-  const app = new App(desktop, { dataDir: join(desktop.home, '.config/Acme Dev') });
+  const app = new App(desktop, { executable: 'npm', dataDir: join(desktop.home, '.config/Acme Dev') });
   const stop = startFoyerDev(app, folder, {
     command: join(folder, 'node_modules/foyer/build/cli/foyer.mjs'),
     env: { XDG_CACHE_HOME: userEnvironment(scratch).XDG_CACHE_HOME },
