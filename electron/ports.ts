@@ -164,16 +164,3 @@ export interface Browser {
     onCallback: (parameters: URLSearchParams) => Promise<CallbackPage>;
   }): Promise<Listener>;
 }
-
-/** The file at `path` has the hash that the publisher signed for this version. */
-export interface VerifiedInstaller {
-  path: string;
-  version: string;
-  sha512: string;
-}
-
-/** Installs or stages an update, and returns the function that restarts the app into it. */
-export type Install = (installer: VerifiedInstaller) => Promise<() => Promise<void>>;
-
-/** Names the format that updates this copy of the app, and installs it or says why it cannot. */
-export type Installation = { format: string } & ({ install: Install } | { reason: string });

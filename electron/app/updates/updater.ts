@@ -4,10 +4,11 @@ import isNewer from 'semver/functions/gt.js';
 import { FoyerError, toFailure, UnclearFailure } from '../../../shared/errors.ts';
 import { plainText } from '../../../shared/plain-text.ts';
 import type { UpdateState } from '../../../shared/update.ts';
-import type { Clock, Install, Installation, Log, Send } from '../../ports.ts';
+import type { Clock, Log, Send } from '../../ports.ts';
 import { downloadFeed, downloadInstaller } from './download.ts';
 import { feedName, refusal, verifyFeed, type Release, type ReleaseFile, type Target } from './feed.ts';
 import { hashOfFile } from './file-hash.ts';
+import type { Install, Installation } from './install/kind.ts';
 import { isDue, readLastCheck, writeLastCheck, type LastCheck } from './last-check.ts';
 
 interface Source {

@@ -7,7 +7,7 @@ import path from 'node:path';
 import { FoyerError } from '../../../../shared/errors.ts';
 import { plainText } from '../../../../shared/plain-text.ts';
 import { renameWithRetries } from '../../../atomic-write.ts';
-import type { VerifiedInstaller } from '../../../ports.ts';
+import type { VerifiedInstaller } from './kind.ts';
 
 export interface RunningApp {
   name: string;

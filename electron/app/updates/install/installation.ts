@@ -5,11 +5,10 @@ import { existsSync } from 'node:fs';
 import { access, constants } from 'node:fs/promises';
 import path from 'node:path';
 import { promisify } from 'node:util';
-import type { Installation } from '../../../ports.ts';
 import { product } from '../../product.ts';
 import { currentLaunch } from '../../../platform/links/launch.ts';
 import { startAfterQuit } from '../../quitting.ts';
-import { installationKind, policyFile, type InstallationFacts } from './kind.ts';
+import { installationKind, policyFile, type Installation, type InstallationFacts } from './kind.ts';
 import { installAppImage, installDeb } from './linux.ts';
 
 /** Returns all that a program prints, or undefined if it fails or is missing. */

@@ -6,7 +6,7 @@ import { promisify } from 'node:util';
 import { FoyerError } from '../../../../shared/errors.ts';
 import { plainText } from '../../../../shared/plain-text.ts';
 import { writeAtomically } from '../../../atomic-write.ts';
-import type { VerifiedInstaller } from '../../../ports.ts';
+import type { VerifiedInstaller } from './kind.ts';
 
 /**
  * Root checks and installs a copy of its own, so that no program of the user can swap the file while the
