@@ -28,6 +28,11 @@ test.each([
   expect(readdirSync(bare).sort()).toEqual(['build', 'package.json']);
 });
 
+test('refuses to go on without a flag that npm kept, as it does in PowerShell', () => {
+  const run = spawnSync('npm run package --release', { cwd: bare, shell: true, encoding: 'utf8' });
+  expect([run.status, run.stderr]).toEqual([1, expect.stringContaining('npm kept --release for itself')]);
+});
+
 test('every package that the shipped code imports is a dependency, since a product installs no others', () => {
   const shipped = ['build', 'demo', 'e2e/support', 'electron', 'renderer', 'shared']
     .flatMap((folder) =>

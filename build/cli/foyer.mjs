@@ -73,6 +73,17 @@ Each of those takes --help.`;
 const args = process.argv.slice(2);
 const name = Object.hasOwn(commands, args[0]) ? args.shift() : undefined;
 const command = commands[name];
+// PowerShell drops the `--` of `npm run package -- --dir`, and npm then keeps the flag as a setting of its own.
+const lost = [
+  'dir',
+  'release',
+  'targets',
+  'notes',
+  'out',
+  'providers',
+  'check-providers',
+  'user-data-dir',
+].find((flag) => process.env[`npm_config_${flag.replaceAll('-', '_')}`]);
 
 if (args.includes('--help') || args.includes('-h') || args[0] === 'help') {
   const { usage = '[flags]', summary, flags } = command ?? {};
@@ -81,6 +92,11 @@ if (args.includes('--help') || args.includes('-h') || args[0] === 'help') {
   console.log(manifest.version);
 } else if (!command && /^[a-z][\w-]*$/i.test(args[0] ?? '')) {
   console.error(`There is no command "${args[0]}". Choose from: ${Object.keys(commands).join(', ')}.`);
+  process.exitCode = 1;
+} else if (lost) {
+  console.error(
+    `npm kept --${lost} for itself. Put -- before the flags, and in PowerShell write npm.cmd for npm.`,
+  );
   process.exitCode = 1;
 } else {
   // INIT_CWD is where the person typed an npm script. It counts only if that script is this command.
