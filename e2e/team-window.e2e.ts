@@ -55,13 +55,19 @@ test('foyer dev keeps a product with no policy strict, ignores its Vite files, a
   expect(app.output).not.toContain('[window]');
 
   await test.step('says what the policy refused, and which setting allows it', async () => {
-    const { origin } = new URL((await app.state()).accounts[0].apis[0]);
+    const [{ id, apis }] = (await app.state()).accounts;
+    const { origin } = new URL(apis[0]);
     await page.evaluate((origin) => void fetch(origin).catch(String), origin);
     await printed(`put "policy": "web" and "origins": ["${origin}"] in product.json`);
     await page.evaluate(() => {
       document.head.append(Object.assign(document.createElement('style'), { textContent: 'h1 { top: 0 }' }));
       void Notification.requestPermission();
     });
+    await page.evaluate(
+      (query) => void (new Image().src = `foyer://picture/api?${query}`),
+      String(new URLSearchParams({ account: id, url: `${origin}/cdn/logo.png` })),
+    );
+    await printed(/outside this account's APIs.*\n.*needs no token.*"origins"/);
     await printed(/inline style.*\n.*put "policy": "web" in/);
     await printed(/permission "notifications".*\n.*put "policy": "web" in/);
   });

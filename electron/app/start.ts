@@ -58,7 +58,7 @@ export function startApp(commandLine: CommandLine, readLinks: (reader: LinkReade
   const pages = lazily(async () => (await started).core.openCaller());
   const windows: Windows = new Windows({
     dataDir,
-    pictures: async (url) => (await pages()).picture(url),
+    pictures: async (url) => (await pages()).picture(url).catch(development?.explainPicture),
     openLink: (url) => void pages().then((caller) => caller.call('openLink', { url })),
     attach: (contents) => foyer.attach(contents, { url: windowOrigin }),
     onPageGone() {

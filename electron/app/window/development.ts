@@ -1,25 +1,33 @@
 // What only a build by `npm start` has. In any other, `development` is undefined and the bundler drops the rest.
 import type { WebContents } from 'electron';
+import { toFailure } from '../../../shared/errors.ts';
 import { plainText } from '../../../shared/plain-text.ts';
 import { printNow } from '../print.ts';
 import { product } from '../product.ts';
 
 declare const DEVELOPMENT: boolean;
 
-/** The first pattern that matches one of Chromium's refusals names the setting that allows it. */
-function adviceFor(message: string): string {
-  if (!/Content Security Policy|Trusted ?(HTML|Script|Type)/.test(message)) return '';
-  const origin = /^[^"(]*?((?:http|ws)s?:\/\/[^/' ]+)/.exec(message)?.[1];
-  const web = product.policy === 'web' ? '' : '"policy": "web"';
-  if (/"(script-src|base-uri|form-action)|'(frame|object)-src'/.test(message) && !/WebAssembly/.test(message))
-    return 'No setting allows it. Scripts and workers come only from the bundle, and there are no frames or form posts.';
-  if (origin)
-    return `To allow it, with no token, put ${web && `${web} and `}"origins": ["${origin}"] in product.json.`;
-  return web ? `To allow it, put ${web} in product.json.` : 'No setting allows it.';
+const refusals = /Content Security Policy|Trusted ?(HTML|Script|Type)|URL scheme "foyer"/;
+const never = /^(?!.*WebAssembly).*(script-src|frame-src|object-src|base-uri|form-action)/;
+
+/** Names the settings that would allow something, if an ordinary web page may do it. */
+function advice(allowedByWeb: boolean, origin?: string): string {
+  const settings = [
+    product.policy !== 'web' && '"policy": "web"',
+    origin && `"origins": ["${origin}"]`,
+  ].filter(Boolean);
+  if (!allowedByWeb || settings.length === 0) return 'No setting allows it.';
+  return `To allow it${origin ? ', with no token' : ''}, put ${settings.join(' and ')} in product.json.`;
 }
 
-function report(what: string, advice = adviceFor(what)): void {
-  printNow('stderr', `[window] ${plainText(what, 1000)}${advice && `\n[window]   ${advice}`}`);
+function report(what: string, next?: string): void {
+  printNow('stderr', `[window] ${plainText(what, 1000)}${next ? `\n[window]   ${next}` : ''}`);
+}
+
+function reportError(message: string, source: string): void {
+  const origin = /^[^"]*?((?:http|ws)s?:\/\/[^/' ]+)/.exec(message)?.[1];
+  const next = refusals.test(message) ? advice(!never.test(message), origin) : undefined;
+  report(source ? `${message} (${source.replace(/\?.*/, '')})` : message, next);
 }
 
 function forDevelopment() {
@@ -37,15 +45,20 @@ function forDevelopment() {
     printFault: (error: unknown): void =>
       printNow('stderr', `[main] ${error instanceof Error ? error.stack : String(error)}`),
     refused: (what: string, allowedByWeb: boolean): void =>
-      report(
-        `The policy refused ${what}.`,
-        allowedByWeb ? 'To allow it, put "policy": "web" in product.json.' : 'No setting allows it.',
-      ),
+      report(`The policy refused ${what}.`, advice(allowedByWeb)),
+    /** The page learns only that the picture failed. */
+    explainPicture(this: void, error: unknown): never {
+      const { code, message } = toFailure(error);
+      if (code === 'not_allowed')
+        report(message, 'If the picture needs no token, use its own address and list it in "origins".');
+      throw error;
+    },
     // Electron 33 has only this form of the event. Later ones warn about it if the listener names its parameters.
     printErrors: (contents: WebContents): unknown =>
-      contents.on('console-message', (...[, level, message, , source]) => {
-        if (level === 3) report(source ? `${message} (${source.replace(/\?.*/, '')})` : message);
-      }),
+      contents.on(
+        'console-message',
+        (...[, level, message, , source]) => level === 3 && reportError(message, source),
+      ),
   };
 }
 
