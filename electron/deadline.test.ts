@@ -43,3 +43,14 @@ test('a restart gives the whole time again, and a cancelled deadline never fires
   firesAfter(callback, 60_000);
   expect(never).not.toHaveBeenCalled();
 });
+
+test('a deadline still fires where every timer is late, as in a throttled app', () => {
+  const callback = vi.fn();
+  systemClock.after(5000, callback);
+  for (let slice = 0; slice < 10; slice++) {
+    expect(callback).not.toHaveBeenCalled();
+    freeze(300);
+    vi.advanceTimersByTime(1000);
+  }
+  expect(callback).toHaveBeenCalledOnce();
+});

@@ -7,7 +7,8 @@ const lateness = 250;
 
 /**
  * Calls back once the process has run for a time. It waits in equal slices, and repeats one that ended late, so
- * a response that arrived during a freeze has a whole slice in which to be read.
+ * a response that arrived during a freeze has a whole slice in which to be read. The repeat always counts, since
+ * a busy or throttled process may end every slice late.
  */
 export class Deadline {
   readonly #slices: number;
@@ -18,8 +19,10 @@ export class Deadline {
   constructor(milliseconds: number, callback: () => void) {
     this.#left = this.#slices = Math.min(Math.ceil(milliseconds / shortestSlice), mostSlices);
     const slice = Math.min(milliseconds / Math.max(this.#slices, 1), 2 ** 31 - 1);
+    let repeats = false;
     const endSlice = (): void => {
-      if (performance.now() - this.#sliceStart < slice + lateness) this.#left--;
+      repeats = !repeats && performance.now() - this.#sliceStart >= slice + lateness;
+      if (!repeats) this.#left--;
       if (this.#left > 0) this.#nextSlice();
       else callback();
     };
