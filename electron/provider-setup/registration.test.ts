@@ -16,14 +16,15 @@ async function signedIn({ withSecret = false } = {}) {
   const file = scratchFile();
   const product = { scheme, providers: [], allowUserProviders: true };
   const catalog = await openCatalog({ file, explicit: false, product });
-  const network = { registrations: 0, answer: (_request) => undefined };
+  const network = { registrations: 0, answer: (_request): unknown => undefined };
   const questions = [];
+  const person = { agrees: true };
   const core = await startCore({
     providers: [],
     catalog,
-    confirm: async ({ title }) => questions.push(title) > 0,
-    send(request) {
-      const answer = network.answer(request);
+    confirm: async ({ title }) => questions.push(title) > 0 && person.agrees,
+    async send(request) {
+      const answer = await network.answer(request);
       if (answer) return serving({ [request.url]: answer }).send(request);
       if (request.trace?.step !== 'registration') return nodeSend(request);
       network.registrations++;
@@ -54,7 +55,7 @@ async function signedIn({ withSecret = false } = {}) {
     expect((await core.caller.call('request', { accountId, url: 'me' })).value.status).toBe(200);
     expect((await core.caller.call('listHistory', { accountId })).value).toHaveLength(1);
   }
-  return { core, providerId, network, questions, signIn, clientId, edit, expectBackIn };
+  return { core, providerId, network, questions, person, signIn, clientId, edit, expectBackIn };
 }
 
 const forget = (clientId) => demo.provider.Client.adapter.destroy(clientId);
@@ -108,6 +109,25 @@ test('a refresh that finds the client gone asks for the sign-in that cures it', 
     { status: 'needs-sign-in', statusMessage: expect.stringContaining('registers itself') },
   ]);
   await expectBackIn(clientId());
+});
+
+test('a server that seems to refuse every client gets one registration, and more only by a dialog', async () => {
+  const { core, network, questions, person, signIn } = await signedIn({ withSecret: true });
+  const isProbe = ({ url }) => url.endsWith('/token') && core.state().pending.step === 'preparing';
+  network.answer = (request) => (isProbe(request) ? { status: 401, body: {} } : undefined);
+  person.agrees = false;
+  for (let round = 0; round < 4; round++) await signIn();
+  expect([network.registrations, questions.at(-1)]).toEqual([2, 'Register again']);
+});
+
+test('an entry that is edited while its client is probed keeps the edit', async () => {
+  const { core, providerId, network, clientId, edit } = await signedIn();
+  await forget(clientId());
+  network.answer = async ({ url }) => {
+    if (url.endsWith('/token')) await edit(() => ({ clientId: 'typed-in' }));
+  };
+  const outcome = await core.begin({ providerId }).catch((error) => error.code);
+  expect([clientId(), network.registrations, outcome]).toEqual(['typed-in', 1, 'busy']);
 });
 
 test('an outage registers nothing', async () => {

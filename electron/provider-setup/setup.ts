@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { CallName, Input, Output } from '../../shared/contract.ts';
-import { FoyerError } from '../../shared/errors.ts';
+import { FoyerError, toFailure } from '../../shared/errors.ts';
 import type { ProviderEntry } from '../../shared/setup.ts';
 import type { FileDialogs } from '../ports.ts';
 import type { ClientSecrets } from '../accounts/client-secrets.ts';
@@ -51,7 +51,12 @@ export function createSetup(options: SetupOptions): Setup {
   const takenIn = (file: OpenFile): string[] => [...bundledIds, ...file.ids];
   /** These providers were registered just now, so their next sign-in need not ask the server about it. */
   const fresh = new Set<string>();
+  /** A probe can be wrong every time, so these providers, which one has had registered, next take a dialog. */
+  const replaced = new Set<string>();
   let editing = false;
+
+  const changedMeanwhile = (id: string): FoyerError =>
+    new FoyerError('busy', `"${id}" was changed in ${catalog.file} meanwhile. Look at it and try again.`);
 
   function mustBeAllowed(): void {
     if (product.allowUserProviders) return;
@@ -102,12 +107,8 @@ export function createSetup(options: SetupOptions): Setup {
   ): Promise<void> {
     const file = await open();
     const now = file.entries.find(({ settings }) => settings.id === id);
-    if (!isDeepStrictEqual(now?.settings, before?.settings) || (!before && file.ids.includes(id))) {
-      throw new FoyerError(
-        'busy',
-        `"${id}" was changed in ${catalog.file} meanwhile. Look at it and try again.`,
-      );
-    }
+    if (!isDeepStrictEqual(now?.settings, before?.settings) || (!before && file.ids.includes(id)))
+      throw changedMeanwhile(id);
     let { text } = file;
     if (after) text = now ? withEntryChanged(text, now.index, after) : withEntryAdded(text, after);
     else if (now) text = withEntryRemoved(text, now.index);
@@ -129,27 +130,31 @@ export function createSetup(options: SetupOptions): Setup {
     fresh.add(entry.id);
   }
 
-  /** The provider keeps its id, and with it its accounts and their history. */
-  const registerAnew = (id: string, ask: boolean): Promise<void> =>
+  /** The provider keeps its id, and with it its accounts and their history. `probed` was found gone. */
+  const registerAnew = (id: string, probed?: ProviderSettings): Promise<void> =>
     exclusively(async (file) => {
       const before = entryIn(file, id);
+      if (probed && !isDeepStrictEqual(probed, before.settings)) throw changedMeanwhile(id);
       const metadata = await readBothDocuments(before.settings, traced(send, id, 'discovery'));
       const { registration } = toServer(before.settings, metadata).endpoints;
-      if (ask && registration) await consent.to(registrationQuestion(before.settings, registration));
+      if (registration && (!probed || replaced.has(id)))
+        await consent.to(registrationQuestion(before.settings, registration));
+      if (probed) replaced.add(id);
       await saveClient(before, await register(send, { ...before.written, id }, metadata, product));
     });
 
   return {
-    registerAgain: ({ providerId }) => registerAnew(providerId, true),
+    registerAgain: ({ providerId }) => registerAnew(providerId),
 
     async keepRegistered(client) {
       const { id } = client.settings;
       const isOwn = catalog.get(id) !== undefined && !bundledIds.includes(id);
       if (!isOwn || fresh.delete(id) || !(await isRegistrationGone(client, scheme))) return client.settings;
       client.signal?.throwIfAborted();
-      await registerAnew(id, false);
-      fresh.delete(id);
-      return saved(id);
+      await registerAnew(id, client.settings).catch((error: unknown) => {
+        if (toFailure(error).code !== 'cancelled') throw error;
+      });
+      return fresh.delete(id) ? saved(id) : client.settings;
     },
 
     async listPresets() {
