@@ -69,6 +69,7 @@ export function createCore(given: CorePorts) {
         notices,
         changed,
         confirm,
+        isSigningIn: (providerId) => state.signIns?.pending?.providerId === providerId,
         signedOut(id) {
           void proxy.started?.then((calls) => calls.cancelTransfers(id));
           void history().then((requests) => requests.forget(id));
@@ -170,7 +171,7 @@ export function createCore(given: CorePorts) {
     openCaller,
     rereadProviders,
     receiveLink: async (link: string) => (await signIns()).openLink(link),
-    retryRevocations: async () => (await accounts).retryRevocations(state.signIns?.pending?.providerId),
+    retryRevocations: async () => (await accounts).retryRevocations(),
     /** Tells whether a sign-in, refresh or transfer is under way. */
     isBusy: async (): Promise<boolean> =>
       Boolean(proxy.built?.transferring() || state.opened?.accounts.refreshing || state.signIns?.pending),

@@ -47,12 +47,13 @@ export class Accounts {
     const session = this.store.find(accountId);
     if (!session)
       throw new FoyerError('invalid_input', 'There is no such account; it is already signed out.');
-    const { record, renewals } = session;
+    const { record } = session;
     this.store.remove(session);
     this.#deps.signedOut(accountId);
-    // A refresh that comes back after the sign-out leaves more tokens to revoke.
-    if (renewals.length > 0) void Promise.allSettled(renewals).then(() => this.retryRevocations());
+    const late = [...this.store.late];
     const revoked = await this.#revocations.revoke(session.revocationId);
+    // A refresh that comes back after the sign-out leaves more tokens to revoke.
+    if (late.length > 0) void Promise.all(late).then(() => this.retryRevocations());
     this.#deps.log({ event: 'sign-out', providerId: record.connection.settings.id, revoked });
     return { record, revoked };
   }
@@ -78,8 +79,7 @@ export class Accounts {
     await vault.discardUnreadable();
   }
 
-  /** `busyProviderId` names a provider that is being signed in to, which is passed over. */
-  retryRevocations(busyProviderId?: string): Promise<void> {
-    return this.#revocations.retry(busyProviderId);
+  retryRevocations(): Promise<void> {
+    return this.#revocations.retry();
   }
 }

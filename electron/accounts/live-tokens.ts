@@ -1,4 +1,3 @@
-import type { Tokens } from '../oauth/client.ts';
 import type { LiveToken, SignIn } from './records.ts';
 
 /** An API may allow for clock skew, and take a token for this long after its expiry. */
@@ -10,11 +9,13 @@ export const mayBeLive = ({ expiresAt = Infinity }: { expiresAt?: number }, now:
   now < expiresAt + leewayMilliseconds;
 
 function tokensOf({ tokens, apiTokens = {} }: SignIn): LiveToken[] {
-  const listed = ({ access, expiresAt, refresh, idToken }: Tokens): LiveToken[] => [
-    { kind: 'access', value: access, expiresAt },
-    ...[refresh, idToken].flatMap((value) => (value ? [{ kind: 'other' as const, value }] : [])),
-  ];
-  return [tokens, ...Object.values(apiTokens).map((each) => each.tokens)].flatMap(listed);
+  const listed = (kind: LiveToken['kind'], value?: string, expiresAt?: number): LiveToken[] =>
+    value ? [{ kind, value, expiresAt }] : [];
+  return [tokens, ...Object.values(apiTokens).map((each) => each.tokens)].flatMap((each) => [
+    ...listed('access', each.access, each.expiresAt),
+    ...listed(each === tokens ? 'other' : 'refresh', each.refresh),
+    ...listed('other', each.idToken),
+  ]);
 }
 
 /** Lists the tokens that a sign-in no longer holds after a change, and that may still be valid. */

@@ -8,7 +8,7 @@ import type { Client, ClientConfiguration, TokenResponse, Tokens } from '../oaut
 import type { Vault } from '../ports.ts';
 
 export interface LiveToken {
-  /** `other` is an ID token or a rotated refresh token. Vault version 1 kept an earlier sign-in's as `refresh`. */
+  /** `other` is an ID token or a rotated refresh token. `refresh` is an exchange's, or an earlier sign-in's in vault 1. */
   kind: 'access' | 'refresh' | 'other';
   value: string;
   expiresAt?: number;

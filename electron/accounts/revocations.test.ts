@@ -79,6 +79,93 @@ test('an access token that a refresh replaced is revoked too', async () => {
   expect(provider.revoked()).toEqual(['refresh-token-2', 'access-token-2', 'access-token-1']);
 });
 
+test('so is the refresh token of an earlier exchange, which nothing has rotated', async () => {
+  const provider = await numbered();
+  const url = new URL(provider.at('/orders/'));
+  const apiTokens = [{ url: url.href, grant: 'token_exchange' }];
+  Object.assign(provider.providers[0]!, { apis: [provider.at('/'), url.href], apiTokens });
+  const id = await provider.signIn();
+  for (const rejected of ['none', 'access-token-2'])
+    await provider.core.accounts.access(id).accessToken({ url, rejected });
+  await provider.signOut(id);
+  expect(provider.revoked()).toEqual(expect.arrayContaining(['refresh-token-2', 'refresh-token-3']));
+});
+
+test.each([
+  ['the same client', {}, 'the-new-secret'],
+  ['another client', { clientId: 'other' }, 'the-old-secret'],
+])(
+  'after a sign-in with a new secret for %s, the earlier one is revoked with its client’s',
+  async (_name, change, secret) => {
+    const provider = await numbered({ clientAuth: 'client_secret_post', clientSecret: 'the-old-secret' });
+    const accountId = await provider.signIn();
+    provider.providers[0] = { ...provider.providers[0]!, clientSecret: 'the-new-secret', ...change };
+    await provider.signIn({ accountId });
+    await provider.signOut(accountId);
+    const { body } = provider.requests('/revoke').find(({ body }) => `${body}`.includes('refresh-token-1'))!;
+    expect(new URLSearchParams(`${body}`).get('client_secret')).toBe(secret);
+  },
+);
+
+describe('a refresh that comes back after the sign-out', () => {
+  /** Signs in, and holds back the response to a refresh. */
+  async function refreshing() {
+    const provider = await numbered();
+    const accountId = await provider.signIn();
+    const issue = provider.routes['/token'];
+    const [reached, released] = [Promise.withResolvers(), Promise.withResolvers()];
+    provider.routes['/token'] = () => {
+      provider.routes['/token'] = issue;
+      reached.resolve(undefined);
+      return released.promise.then(() => ({ access_token: 'late-access', refresh_token: 'late-refresh' }));
+    };
+    const late = provider.core.accounts.access(accountId).accessToken({ rejected: 'access-token-1' });
+    await reached.promise;
+    const finish = () => (released.resolve(undefined), late.catch(() => {}));
+    return { provider, accountId, finish };
+  }
+
+  test('is revoked though a newer sign-in had replaced its session', async () => {
+    const { provider, accountId, finish } = await refreshing();
+    await provider.signIn({ accountId });
+    await provider.signOut(accountId);
+    await finish();
+    await expect.poll(provider.revoked).toContain('late-refresh');
+  });
+
+  test('is not revoked while a sign-in that may share its grant is under way', async () => {
+    const { provider, accountId, finish } = await refreshing();
+    await provider.signOut(accountId);
+    const { result } = await provider.core.begin();
+    result.catch(() => {});
+    await finish();
+    // This waits for a whole round trip, in which a revocation would have arrived.
+    await provider.core.accounts.close().then(() => fetch(provider.at('/me')));
+    await fetch(provider.at('/me'));
+    expect(provider.revoked()).not.toContain('late-refresh');
+    await provider.core.accounts.signIns.cancel();
+    await provider.core.accounts.retryRevocations();
+    expect(provider.revoked()).toContain('late-refresh');
+  });
+});
+
+test('pending revocations stop for a sign-in that begins while they are being sent', async () => {
+  const provider = await numbered();
+  provider.routes['/revoke'] = [503];
+  for (const id of [1, 2]) {
+    provider.routes['/me'] = { id };
+    await provider.signOut(await provider.signIn());
+  }
+  const sentBefore = provider.revoked().length;
+  provider.routes['/revoke'] = async () => {
+    provider.routes['/revoke'] = {};
+    (await provider.core.begin()).result.catch(() => {});
+    return {};
+  };
+  await provider.core.accounts.retryRevocations();
+  expect(provider.revoked().slice(sentBefore)).toEqual(['refresh-token-1', 'access-token-1']);
+});
+
 test('the refresh token of an earlier sign-in is revoked in the form that the first vault kept it', async () => {
   const provider = await numbered();
   const id = await provider.signIn();
@@ -116,7 +203,9 @@ test('a notice names what is left, and another server’s tokens are not sent to
   expect(provider.notices()).toEqual([
     {
       code: 'tokens_left',
-      message: expect.stringContaining(`: the access token, the token for ${url}, an earlier access token.`),
+      message: expect.stringContaining(
+        `: the access token, the token for ${url}, an earlier access token, an earlier refresh token.`,
+      ),
     },
   ]);
 });

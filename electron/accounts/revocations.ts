@@ -5,13 +5,19 @@ import type { Revoked } from './revoke.ts';
 import type { SessionDependencies } from './session.ts';
 import type { AccountStore } from './store.ts';
 
-export type RevocationDependencies = SessionDependencies & { notices: Notices };
+export interface RevocationDependencies extends SessionDependencies {
+  notices: Notices;
+  isSigningIn: (providerId: string) => boolean;
+}
 
 /** Where a provider does not say who signed in, any two of its sign-ins may be one person's. */
 const maybeSamePerson = (a: SignIn, b: SignIn): boolean =>
   a.identity && b.identity
     ? a.identity === b.identity
     : a.connection.settings.id === b.connection.settings.id;
+
+const clientOf = ({ connection: { settings, server } }: SignIn): string =>
+  [settings.clientId, settings.clientAuth, server.endpoints.revocation].join(' ');
 
 /** Tokens stay in the vault until the provider has been told to revoke them. */
 export class Revocations {
@@ -35,7 +41,7 @@ export class Revocations {
     await vault.save();
     changed();
     try {
-      const outcomes = await Promise.all(records.map((each) => this.#send(each)));
+      const outcomes = await Promise.all(records.map((each) => this.#send(each, record)));
       const left = [...new Set(outcomes.flatMap((outcome) => outcome.left))].join(', ');
       // A provider that ends all of a person's grants at once no longer knows the others.
       const grants = outcomes.map(({ grant }) => grant);
@@ -59,19 +65,18 @@ export class Revocations {
     }
   }
 
-  /** Passes over a provider that is being signed in to, for the reason that `#mustWait` gives. */
-  async retry(busyProviderId: string | undefined): Promise<void> {
+  async retry(): Promise<void> {
     const { vault, clock } = this.#deps;
     for (const record of recordsOf(vault, 'revocation')) {
       if (!hasLiveTokens(record, clock.now())) await this.#forget(record);
-      else if (record.connection.settings.id !== busyProviderId && !this.#mustWait(record))
-        await this.#send(record).catch(() => undefined);
+      else if (!this.#mustWait(record)) await this.#send(record).catch(() => undefined);
     }
   }
 
   /** Many providers revoke a person's whole grant to a client, which would end their newer session too. */
   #mustWait(record: RevocationRecord): boolean {
-    const { clientId } = record.connection.settings;
+    const { id, clientId } = record.connection.settings;
+    if (this.#deps.isSigningIn(id)) return true;
     return this.#store
       .all()
       .some(
@@ -81,10 +86,13 @@ export class Revocations {
       );
   }
 
-  async #send(record: RevocationRecord): Promise<Revoked> {
+  /** The `latest` sign-in lends its client's secret, since an older secret has usually been withdrawn. */
+  async #send(record: RevocationRecord, latest: SignIn = record): Promise<Revoked> {
     const { vault } = this.#deps;
+    const { secret } = (clientOf(latest) === clientOf(record) ? latest : record).connection;
+    const client = clientFor({ ...record.connection, secret }, this.#deps);
     const { revokeSignIn } = await import('./revoke.ts');
-    const outcome = await revokeSignIn(clientFor(record.connection, this.#deps), record, (tokens) => {
+    const outcome = await revokeSignIn(client, record, (tokens) => {
       vault.set(record.id, (record = { ...record, tokens }));
       return vault.save();
     });

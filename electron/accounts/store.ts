@@ -7,7 +7,7 @@ export class AccountStore {
   readonly #deps: SessionDependencies;
   readonly #sessions = new Map<string, Session>();
   /** The renewals that were under way when their session was signed out or replaced. */
-  readonly #late = new Set<Promise<unknown>>();
+  readonly late = new Set<Promise<unknown>>();
 
   constructor(deps: SessionDependencies) {
     this.#deps = deps;
@@ -62,14 +62,14 @@ export class AccountStore {
 
   /** Lists every request for a token that is under way. Each ends when its token is on disk. */
   get renewals(): Promise<unknown>[] {
-    return [...this.#late, ...this.all().flatMap((session) => session.renewals)];
+    return [...this.late, ...this.all().flatMap((session) => session.renewals)];
   }
 
   #retire(session: Session, reason: 'replaced' | 'signed-out'): void {
     session.retire(reason);
     for (const renewal of session.renewals) {
-      const late: Promise<unknown> = Promise.allSettled([renewal]).then(() => this.#late.delete(late));
-      this.#late.add(late);
+      const late: Promise<unknown> = Promise.allSettled([renewal]).then(() => this.late.delete(late));
+      this.late.add(late);
     }
   }
 }
