@@ -71,6 +71,18 @@ async function numbered(settings = {}) {
   });
 }
 
+test('an account keeps its latest 100 earlier sign-ins, though a page signs a service in without end', async () => {
+  const secret = { clientAuth: 'client_secret_post', clientSecret: 'the-secret' };
+  const provider = await numbered({ grant: 'client_credentials', ...secret });
+  for (let round = 0; round < 103; round++) await provider.core.accounts.signIn({ providerId: 'plain' });
+  const kept = [...provider.core.vault.records.values()].map(({ tokens }) => tokens.access);
+  expect([kept.length, kept.includes('access-token-2'), kept.includes('access-token-3')]).toEqual([
+    101,
+    false,
+    true,
+  ]);
+});
+
 test('an access token that a refresh replaced is revoked too', async () => {
   const provider = await numbered();
   const id = await provider.signIn();

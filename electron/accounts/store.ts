@@ -2,6 +2,9 @@ import { FoyerError } from '../../shared/errors.ts';
 import { recordsOf, type AccountRecord } from './records.ts';
 import { Session, type SessionDependencies } from './session.ts';
 
+/** A page can repeat a service's sign-in without end, since it needs no person. */
+const earlierSignIns = 100;
+
 /** The accounts, in the order in which they were added. Its changes reach the disk at the caller's save. */
 export class AccountStore {
   readonly #deps: SessionDependencies;
@@ -36,6 +39,8 @@ export class AccountStore {
   put(record: AccountRecord): Session {
     const earlier = this.#sessions.get(record.id);
     if (earlier) this.#retire(earlier, 'replaced');
+    const replaced = recordsOf(this.#deps.vault, 'revocation').filter((each) => each.accountId === record.id);
+    for (const { id } of replaced.slice(0, -earlierSignIns)) this.#deps.vault.delete(id);
     const session = new Session(this.#deps, {
       ...record,
       challengedScopes: earlier?.record.challengedScopes,
