@@ -1,8 +1,10 @@
+import { randomUUID } from 'node:crypto';
 import { basename } from 'node:path';
+import { Readable } from 'node:stream';
 import type { Input, Output } from '../../shared/contract.ts';
 import type { Deferrable } from '../../shared/deferred-body.ts';
 import { FoyerError } from '../../shared/errors.ts';
-import type { ApiResponse, FileResponse, Progress } from '../../shared/views.ts';
+import type { FileResponse, Progress } from '../../shared/views.ts';
 import type { ApiAccess, FindAccess } from '../accounts/access.ts';
 import type { FileDialogs, Send } from '../ports.ts';
 import { redactor } from '../redaction/redactor.ts';
@@ -23,14 +25,19 @@ import { unlessAborted } from './queue/places.ts';
 import { ChosenFile, inOneRequest, inRanges } from './files/upload.ts';
 
 type ProxyCall =
-  'request' | 'readStream' | 'cancelRequest' | 'download' | 'upload' | 'saveFile' | 'showInFolder';
+  | 'request'
+  | 'readStream'
+  | 'cancelRequest'
+  | 'download'
+  | 'upload'
+  | 'saveFile'
+  | 'showInFolder'
+  | 'readPicture';
 
 /** The calls of one page, or of the main process. Its streams and `callId`s are its own. */
 export type ApiCaller = { [Name in ProxyCall]: (input: Input<Name>) => Promise<Output<Name>> } & {
   /** Takes an address made by shared/pictures.ts. */
   picture: (url: string) => Promise<Picture>;
-  /** Gives the same picture as a response, whose `content-type` is the one that its bytes show. */
-  readPicture: (input: { url: string; callId?: string }) => Promise<Deferrable<ApiResponse>>;
   /** Cancels this caller's calls, refuses further ones, and resolves once partial files are gone. */
   close: () => Promise<void>;
 };
@@ -144,7 +151,30 @@ function openCaller(
     return result;
   }
 
-  const caller: ApiCaller = {
+  async function readPicture({ url, callId }: Input<'readPicture'>, paced = false) {
+    const { accountId, address } = readPictureUrl(url);
+    const check = (rules: AccountRules): Outgoing => ({
+      hop:
+        address === undefined
+          ? avatarHop(rules)
+          : { inside: true, url: rules.list.admit(address), method: 'GET' },
+      headers: { accept: 'image/png,image/jpeg,image/webp,*/*;q=0.5' },
+    });
+    return run('picture', { accountId, url, callId }, check, async ({ call, request, deliver }) => {
+      const final = await call.send(request);
+      const describe = (start: Uint8Array) => ({ headers: { 'content-type': pictureType(start) } });
+      if (final.status === 200) return deliver(final, { limit: pictureLimit, callId, paced, describe });
+      final.response.discard();
+      throw new FoyerError(
+        'provider_error',
+        `The picture's server answered ${final.status}. Check the address.`,
+      );
+    });
+  }
+
+  const cancel = async (callId: string): Promise<void> => owner.named.get(callId)?.stop();
+
+  return {
     async request(input) {
       const { callId, stream, inPieces, repeatable, redirect } = input;
       if ((stream || inPieces) && !callId) {
@@ -221,43 +251,18 @@ function openCaller(
     showInFolder: ({ name }) => picker.showInFolder(name),
 
     async picture(url) {
-      const { headers, body, deferred } = await caller.readPicture({ url });
-      const chunks = [body];
-      for (let done = !deferred; deferred && !done;) {
-        const read = await delivery.read(deferred.callId);
-        chunks.push(read.bytes);
-        done = read.done;
-      }
-      return { contentType: headers['content-type']!, body: Buffer.concat(chunks) };
+      const callId = randomUUID();
+      const { headers } = await readPicture({ url, callId }, true);
+      const body = Readable.from(delivery.chunks(callId), { objectMode: false, highWaterMark: 0 });
+      return { contentType: headers['content-type']!, body: body.once('close', () => void cancel(callId)) };
     },
 
-    async readPicture({ url, callId }) {
-      const { accountId, address } = readPictureUrl(url);
-      const check = (rules: AccountRules): Outgoing => ({
-        hop:
-          address === undefined
-            ? avatarHop(rules)
-            : { inside: true, url: rules.list.admit(address), method: 'GET' },
-        headers: { accept: 'image/png,image/jpeg,image/webp,*/*;q=0.5' },
-      });
-      return run('picture', { accountId, url, callId }, check, async ({ call, request, deliver }) => {
-        const final = await call.send(request);
-        const describe = (start: Uint8Array) => ({ headers: { 'content-type': pictureType(start) } });
-        if (final.status === 200) return deliver(final, { limit: pictureLimit, describe });
-        final.response.discard();
-        throw new FoyerError(
-          'provider_error',
-          `The picture's server answered ${final.status}. Check the address.`,
-        );
-      });
-    },
-
-    cancelRequest: async ({ callId }) => owner.named.get(callId)?.stop(),
+    readPicture,
+    cancelRequest: ({ callId }) => cancel(callId),
 
     close() {
       owner.closed = true;
       return scheduler.cancel((call) => call.owner === owner);
     },
   };
-  return caller;
 }

@@ -1,10 +1,11 @@
 import type { ProtocolRequest, ProtocolResponse, Session } from 'electron';
 import { readFile } from 'node:fs/promises';
 import path from 'node:path';
+import { Readable } from 'node:stream';
 import { pictureOrigin, windowScheme } from '../../../shared/pictures.ts';
 import { development } from './development.ts';
 
-export type PictureSource = (url: string) => Promise<{ contentType: string; body: Uint8Array }>;
+export type PictureSource = (url: string) => Promise<{ contentType: string; body: Readable }>;
 
 const types = new Map<string, string>([
   ['html', 'text/html; charset=utf-8'],
@@ -22,8 +23,7 @@ const types = new Map<string, string>([
 
 const pageFolder = path.join(__dirname, 'renderer');
 
-function found(contentType: string, body: Uint8Array): ProtocolResponse {
-  const data = Buffer.from(body.buffer, body.byteOffset, body.length);
+function found(contentType: string, data: Buffer | Readable): ProtocolResponse {
   return { data, headers: { 'content-type': contentType } };
 }
 
@@ -59,11 +59,22 @@ async function find({ url, headers }: ProtocolRequest, pictures?: PictureSource)
 /** A media element can seek only in a file whose parts it can ask for. */
 function partOf(whole: ProtocolResponse, range = ''): ProtocolResponse {
   const [, first, last] = /^bytes=(\d+)-(\d*)$/.exec(range) ?? [];
-  const all = whole.data as Buffer;
+  const all = whole.data;
+  if (!Buffer.isBuffer(all)) return whole;
   const data = all.subarray(Number(first), last ? Number(last) + 1 : undefined);
   if (!first || data.length === 0) return whole;
   const place = `bytes ${first}-${Number(first) + data.length - 1}/${all.length}`;
   return { statusCode: 206, data, headers: { ...whole.headers, 'content-range': place } };
+}
+
+/** A picture is a stream, so that a busy page leaves it on the server, and a scheme serves only one kind of body. */
+function streamed(
+  { data, headers, ...rest }: ProtocolResponse,
+  always: Record<string, string>,
+): ProtocolResponse {
+  if (!Buffer.isBuffer(data)) return { ...rest, data, headers: { ...headers, ...always } };
+  const sized = { ...headers, ...always, 'content-length': `${data.length}` };
+  return { ...rest, data: Readable.from(data, { objectMode: false }), headers: sized };
 }
 
 /** Serves the window's own files under a content security policy, and pictures if it is given a source of them. */
@@ -74,10 +85,10 @@ export function servePages(session: Session, policy: string, pictures?: PictureS
     'x-dns-prefetch-control': 'off',
   };
   // The newer `protocol.handle` would load Node's fetch first, which costs a tenth of the start.
-  session.protocol.registerBufferProtocol(windowScheme, (request, respond) => {
+  session.protocol.registerStreamProtocol(windowScheme, (request, respond) => {
     void find(request, pictures)
       .then((whole) => partOf(whole, request.headers.Range))
       .catch((): ProtocolResponse => ({ statusCode: 404, data: Buffer.alloc(0) }))
-      .then((response) => respond({ ...response, headers: { ...response.headers, ...always } }));
+      .then((response) => respond(streamed(response, always)));
   });
 }

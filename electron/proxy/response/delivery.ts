@@ -16,6 +16,8 @@ export interface DeliveryOptions {
   stream?: boolean | 'auto';
   callId?: string;
   limit?: SizeLimit;
+  /** Defers even a small body, and gives `done` in a read of its own, so the call keeps its place until then. */
+  paced?: boolean;
   /** Gives further fields of the response, from the first bytes of a whole body. */
   describe?: (start: Uint8Array) => Partial<FileResponse>;
 }
@@ -28,6 +30,7 @@ const rememberedCancels = 1000;
 interface Deferred {
   outlet: Outlet;
   stream: DeliveryOptions['stream'];
+  paced: boolean;
   slot: Slot;
   onEnd: () => void;
 }
@@ -47,9 +50,9 @@ export class Delivery {
     final: FinalResponse,
     slot: Slot,
     respond: (response: Deferrable<FileResponse>) => void,
-    { stream, callId, limit = bridgeLimit, describe }: DeliveryOptions = {},
+    { stream, callId, limit = bridgeLimit, paced = stream === true, describe }: DeliveryOptions = {},
   ): Promise<FileResponse> {
-    const id = stream && callId ? callId : randomUUID();
+    const id = (stream || paced) && callId ? callId : randomUUID();
     const outlet = new Outlet();
     void pump(final, outlet, stream ? undefined : limit);
     try {
@@ -59,7 +62,7 @@ export class Delivery {
 
       const response = { ...headOf(final), ...describe?.(outlet.peek(64)) };
       for (const name in response.headers) this.#sent += name.length + response.headers[name]!.length;
-      const complete = stream !== true && outlet.ended && !outlet.ended.failure;
+      const complete = !paced && outlet.ended && !outlet.ended.failure;
       if (complete && this.#sent + outlet.size - this.#confirmed <= limits.unconfirmed) {
         this.#sent += outlet.size;
         response.body = outlet.take().bytes;
@@ -71,7 +74,7 @@ export class Delivery {
       const { promise: read, resolve: onEnd } = Promise.withResolvers<void>();
       slot.signal.throwIfAborted();
       this.#cancelled.delete(id);
-      this.#deferred.set(id, { outlet, stream, slot, onEnd });
+      this.#deferred.set(id, { outlet, stream, paced, slot, onEnd });
       // Unless the page is busy, the preload and `createFetch` make a first read at once.
       const readAtOnce = !stream || (stream === 'auto' && !isEventStream(final.headers));
       slot.abandonedAt = inSeconds(readAtOnce ? limits.unread.busy : limits.unread.stopped);
@@ -92,20 +95,23 @@ export class Delivery {
     }
   }
 
+  async *chunks(callId: string): AsyncIterable<Uint8Array> {
+    for (let last: StreamChunk | undefined; !last?.done;) yield (last = await this.read(callId)).bytes;
+  }
+
   async read(callId: string): Promise<StreamChunk> {
     const body = this.#deferred.get(callId);
     if (!body) {
       if (this.#cancelled.has(callId)) throw this.#cancelled.get(callId);
       throw invalidInput('No stream with that callId is open. Send a request with stream: true first.');
     }
-    const { outlet, stream, slot, onEnd } = body;
+    const { outlet, stream, paced, slot, onEnd } = body;
     slot.abandonedAt = Infinity;
     await outlet.filled(stream ? 1 : limits.read);
     slot.abandonedAt = inSeconds(stream ? limits.unread.stopped : limits.unread.busy);
     if (outlet.size === 0) onEnd();
     const { bytes, done } = outlet.take();
-    // With `stream: true`, `done` comes in a read of its own.
-    if (stream === true && bytes.length > 0) return { bytes, done: false };
+    if (paced && bytes.length > 0) return { bytes, done: false };
     if (done) onEnd();
     return { bytes, done };
   }

@@ -1,3 +1,4 @@
+import type { Readable } from 'node:stream';
 import { FoyerError } from '../../../shared/errors.ts';
 import { pictureOrigin } from '../../../shared/pictures.ts';
 import { parseUrl } from '../../providers/address.ts';
@@ -10,7 +11,8 @@ import { outsideFault, type Hop } from '../rules/redirects.ts';
 
 export interface Picture {
   contentType: string;
-  body: Uint8Array;
+  /** The picture holds its place until this has been read or destroyed. */
+  body: Readable;
 }
 
 export const pictureLimit: SizeLimit = {

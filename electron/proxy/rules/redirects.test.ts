@@ -141,7 +141,8 @@ describe('a picture', () => {
     ['more than 10 MiB', { body: [png, Buffer.alloc(10 * 1024 * 1024)] }, 'too_large'],
     ['an error page', { status: 404, body: [png] }, 'provider_error'],
   ])('that is %s is refused', async (_, answer, code) => {
-    expect((await failure(remoteRig(() => answer).proxy.picture(apiPicture('a', 'photo')))).code).toBe(code);
+    const picture = remoteRig(() => answer).proxy.picture(apiPicture('a', 'photo'));
+    expect((await failure(picture.then(({ body }) => body.toArray()))).code).toBe(code);
   });
 
   test('outside the list cannot be named by the window', async () => {
