@@ -117,7 +117,8 @@ describe('by refresh, at a server with resource indicators', () => {
 
   test('gains a scope that its API demanded, once a sign-in has asked for it', async () => {
     const { core, id, get } = await signedIn([orders()]);
-    const challenge = 'DPoP error="insufficient_scope", scope="reports:read"';
+    const challenge =
+      'DPoP error="insufficient_scope", error_description="Has scope=orders.read", scope="reports:read"';
     rig.at('/orders/report', () => ({ status: 403, headers: { 'www-authenticate': challenge } }));
     const { stepUp } = await get(`${rig.demo.ordersApi}report`);
     await core.signIn({ accountId: id, ...stepUp });
