@@ -61,10 +61,14 @@ function Screen({ state, route }: { state: State; route: Route }): ReactNode {
 }
 
 function Ready({ state }: { state: State }): ReactNode {
-  const { leftSignIn } = useSyncExternalStore(navigation.subscribe, navigation.get);
+  const { leftSignIn, route: moved } = useSyncExternalStore(navigation.subscribe, navigation.get);
   const { message } = useSyncExternalStore(messages.subscribe, messages.get);
   const route = currentRoute();
-  useEffect(() => saveDraft('place', { route: toReturnTo(route), signInId: state.lastSignIn?.id }));
+  useEffect(() => {
+    // A start alone saves nothing, since on macOS the first save opens the Keychain.
+    if (moved ?? state.lastSignIn)
+      saveDraft('place', { route: toReturnTo(route), signInId: state.lastSignIn?.id });
+  });
   const pending = leftSignIn ? null : state.pending;
   const screenKey = pending ? 'waiting' : 'accountId' in route ? route.accountId : route.screen;
 
@@ -105,12 +109,12 @@ export function Console(): ReactNode {
     <div className="foyer app" spellCheck={false}>
       {state.product.name && <title>{state.product.name}</title>}
       <ErrorBoundary>
-        {state.storage === 'opening' ? (
+        {state.storage === 'opening' || !placeKnown ? (
           <main>
             <KeyringWait />
           </main>
         ) : (
-          placeKnown && <Ready state={state} />
+          <Ready state={state} />
         )}
       </ErrorBoundary>
     </div>
