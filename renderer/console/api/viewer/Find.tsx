@@ -1,19 +1,18 @@
 import { useEffect, useEffectEvent, useState, type ReactNode } from 'react';
 import { Icon } from '../../../kit/parts/Icon.tsx';
-import type { Selection } from './LineList.tsx';
-import { floorIndex, type Lines } from './lines.ts';
+import type { Selection, View } from './Line.tsx';
+import { floorIndex } from './lines.ts';
 import { findAll } from './search.ts';
 import { inSlices } from './slices.ts';
 
 interface Props {
-  lines: Lines;
+  view: View;
   query: string;
-  pattern?: RegExp;
   onQuery: (query: string) => void;
   onFound: (selection: Selection) => void;
 }
 
-export function Find({ lines, query, pattern, onQuery, onFound }: Props): ReactNode {
+export function Find({ view: { lines, pattern }, query, onQuery, onFound }: Props): ReactNode {
   const [found, setFound] = useState<{ pattern: RegExp; offsets: number[]; current: number }>();
   const result = found?.pattern === pattern ? found : undefined;
 

@@ -3,16 +3,27 @@ import { role, type Lines } from './lines.ts';
 import { closerOf } from './structure.ts';
 import { tokensOf, type Links } from './tokens.ts';
 
+/** All lines of a text are drawn from this. `pattern` matches what Find looks for. */
+export interface View {
+  lines: Lines;
+  links: Links;
+  pattern?: RegExp;
+}
+
+/** A new object scrolls its line into view, even if that line was selected already. */
+export interface Selection {
+  line: number;
+  /** This says which of the line's matches is the current one. */
+  match?: number;
+}
+
 interface Props {
   id: string;
-  lines: Lines;
+  view: View;
   line: number;
-  links: Links;
   folded: boolean;
-  selected: boolean;
-  pattern?: RegExp;
-  /** This counts from the line's first match, and is absent unless the current match is on this line. */
-  currentMatch?: number;
+  /** Only the selected line has this. */
+  selection?: Selection;
 }
 
 const deepestIndent = 24;
@@ -47,16 +58,8 @@ function foldPreview(lines: Lines, line: number): string {
 }
 
 /** Draws one line. The list around it handles its clicks and keys. */
-export const Line = memo(function Line({
-  id,
-  lines,
-  line,
-  links,
-  folded,
-  selected,
-  pattern,
-  currentMatch,
-}: Props): ReactNode {
+export const Line = memo(function Line({ id, view, line, folded, selection }: Props): ReactNode {
+  const { lines, links, pattern } = view;
   const matches = pattern ? [...lines.text(line).matchAll(pattern)] : [];
   const depth = lines.depths[line] ?? 0;
   const opens = lines.roles[line] === role.opens;
@@ -65,7 +68,7 @@ export const Line = memo(function Line({
   const parts: ReactNode[] = [];
   let offset = 0;
   for (const { text, kind, link } of tokensOf(lines, line, links)) {
-    const marked = withMarks(text, offset, matches, currentMatch);
+    const marked = withMarks(text, offset, matches, selection?.match);
     parts.push(
       kind || link ? (
         <span key={parts.length} className={kind} data-link={link} title={link}>
@@ -85,7 +88,7 @@ export const Line = memo(function Line({
       role="treeitem"
       aria-level={depth + 1}
       aria-expanded={opens ? !folded : undefined}
-      aria-selected={selected}
+      aria-selected={selection !== undefined}
       data-line={line}
       style={{ '--indent': indent } as CSSProperties}
     >

@@ -11,24 +11,15 @@ import {
 } from 'react';
 import { announce } from '../../../kit/messages.ts';
 import { blockLines, blockStarts, isFolded, nextLine, toggle, visibleLine, type Folds } from './folding.ts';
-import { Line } from './Line.tsx';
-import { floorIndex, role, type Lines } from './lines.ts';
+import { Line, type Selection, type View } from './Line.tsx';
+import { floorIndex, role } from './lines.ts';
 import { parentOf, valueAt } from './structure.ts';
-import { linkAt, type Links } from './tokens.ts';
-
-/** A new object scrolls its line into view, even if that line was selected already. */
-export interface Selection {
-  line: number;
-  /** This says which of the line's matches is the current one. */
-  match?: number;
-}
+import { linkAt } from './tokens.ts';
 
 interface Props {
-  lines: Lines;
-  links: Links;
+  view: View;
   folds: Folds;
   selection?: Selection;
-  pattern?: RegExp;
   /** This keeps the end in view as lines arrive, unless the person has scrolled away from it. */
   following: boolean;
   onFold: (folds: Folds) => void;
@@ -40,16 +31,8 @@ const lineHeight = 20;
 const tallest = 8_000_000;
 
 /** Draws only the blocks of lines that are in view, and the block with the selected line. */
-export function LineList({
-  lines,
-  links,
-  folds,
-  selection,
-  pattern,
-  following,
-  onFold,
-  onSelect,
-}: Props): ReactNode {
+export function LineList({ view, folds, selection, following, onFold, onSelect }: Props): ReactNode {
+  const { lines, links } = view;
   const id = useId();
   const scroller = useRef<HTMLDivElement>(null);
   const atEnd = useRef(true);
@@ -83,9 +66,9 @@ export function LineList({
     const line = document.getElementById(`${id}${selected}`);
     if (list && line && pinned.current) {
       const target = line.querySelector('.current') ?? line;
-      const [box, view] = [target.getBoundingClientRect(), list.getBoundingClientRect()];
-      const isFar = box.bottom < view.top - lineHeight || box.top > view.bottom + lineHeight;
-      if (isFar) list.scrollTop += box.top - (view.top + view.bottom) / 2;
+      const [box, frame] = [target.getBoundingClientRect(), list.getBoundingClientRect()];
+      const isFar = box.bottom < frame.top - lineHeight || box.top > frame.bottom + lineHeight;
+      if (isFar) list.scrollTop += box.top - (frame.top + frame.bottom) / 2;
       // The page around the list scrolls too, unless the person has moved on to the form.
       if (list.parentElement?.contains(document.activeElement)) target.scrollIntoView({ block: 'nearest' });
     } else if (list && following && atEnd.current) list.scrollTop = list.scrollHeight;
@@ -183,13 +166,10 @@ export function LineList({
               <Line
                 key={line}
                 id={`${id}${line}`}
-                lines={lines}
+                view={view}
                 line={line}
-                links={links}
                 folded={isFolded(lines, folds, line)}
-                selected={line === selected}
-                pattern={pattern}
-                currentMatch={line === selected ? selection?.match : undefined}
+                selection={line === selected ? selection : undefined}
               />
             ))}
           </span>

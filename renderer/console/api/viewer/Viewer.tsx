@@ -4,7 +4,8 @@ import { CopyButton } from '../../../kit/parts/CopyButton.tsx';
 import { useDraft } from '../../shell/drafts.ts';
 import { Find } from './Find.tsx';
 import { anyFolded, reveal, unfolded, visibleLine } from './folding.ts';
-import { LineList, type Selection } from './LineList.tsx';
+import type { Selection, View } from './Line.tsx';
+import { LineList } from './LineList.tsx';
 import { role, type Lines } from './lines.ts';
 import { patternFor } from './search.ts';
 import { pathAt, valueAt } from './structure.ts';
@@ -20,7 +21,7 @@ interface Props {
   children: ReactNode;
 }
 
-function SelectedValue({ lines, line, links }: { lines: Lines; line: number; links: Links }): ReactNode {
+function SelectedValue({ view: { lines, links }, line }: { view: View; line: number }): ReactNode {
   const path = useMemo(() => (lines.syntax === 'json' ? pathAt(lines, line) : undefined), [lines, line]);
   const link = linkAt(lines, line, links);
   return (
@@ -49,6 +50,7 @@ export function Viewer({ lines, links, following = false, tools, children }: Pro
   const [selection, setSelection] = useState<Selection>();
   const [query = '', setQuery] = useDraft<string>('find');
   const pattern = useMemo(() => (query ? patternFor(query, lines.syntax) : undefined), [query, lines.syntax]);
+  const view = useMemo(() => ({ lines, links, pattern }), [lines, links, pattern]);
   const foldable = useMemo(() => lines.roles.includes(role.opens, 1), [lines]);
   const selected =
     selection && selection.line < lines.roles.length ? visibleLine(lines, folds, selection.line) : undefined;
@@ -61,9 +63,7 @@ export function Viewer({ lines, links, following = false, tools, children }: Pro
   return (
     <>
       <div className="viewer-tools">
-        {lines.syntax !== 'hex' && (
-          <Find lines={lines} query={query} pattern={pattern} onQuery={setQuery} onFound={found} />
-        )}
+        {lines.syntax !== 'hex' && <Find view={view} query={query} onQuery={setQuery} onFound={found} />}
         {foldable && (
           <button
             className="quiet compact"
@@ -80,17 +80,15 @@ export function Viewer({ lines, links, following = false, tools, children }: Pro
         )}
       </div>
       <LineList
-        lines={lines}
-        links={links}
+        view={view}
         folds={folds}
         selection={selection}
-        pattern={pattern}
         following={following}
         onFold={setFolds}
         onSelect={setSelection}
       />
       <div className="actions response-foot">
-        {selected !== undefined && <SelectedValue lines={lines} line={selected} links={links} />}
+        {selected !== undefined && <SelectedValue view={view} line={selected} />}
         {children}
       </div>
     </>
