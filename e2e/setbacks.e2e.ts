@@ -36,7 +36,7 @@ const answerForBob = async () => (await visit(await app.desktop.catchUrl(addAcco
 
 test('a refused consent says so and offers another try', async ({ systemBrowser }) => {
   await logIn(await systemBrowser.catchPage(addAccount), { user: 'bob', deny: true });
-  await expect(app.page.getByRole('alert')).toContainText('Demo');
+  await expect(app.page.locator('.banner.info')).toContainText('Access was not granted at Demo');
   await expect(button(app, 'Try again')).toBeVisible();
   expect((await app.state()).lastSignIn).toMatchObject({ ok: false, error: { code: 'access_denied' } });
 });
