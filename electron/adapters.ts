@@ -88,9 +88,9 @@ export function startCore({ product, dataDir, tabs, window, pageIsUp, host, ...g
   // A keyring that blocks waits until the page has its scripts and a state, so that it cannot delay the first paint.
   const onScreen = Promise.all([pageIsUp, catalog]).then(() => setImmediate());
   const cipher = openKeyring(safeStorage, process.platform, onScreen, app.getPath('sessionData'));
-  const passwordStore = app.commandLine.hasSwitch('password-store')
-    ? undefined
-    : passwordStoreFor(process.platform, process.env);
+  const unknownDesktop =
+    process.platform === 'linux' && safeStorage.getSelectedStorageBackend() === 'basic_text';
+  const passwordStore = unknownDesktop ? passwordStoreFor(process.platform, process.env) : undefined;
 
   const core: Core = createCore({
     product,

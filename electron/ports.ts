@@ -133,7 +133,7 @@ export interface Vault {
   save(): Promise<void>;
   /** Resolves when the key of what is saved would outlast a crash too. */
   keyStored(): Promise<void>;
-  /** Lists the records, also those that could not be decrypted. It is undefined if the file is not open. */
+  /** Lists the records, also those that could not be decrypted. It is undefined unless the start read a file. */
   storedIds(): string[] | undefined;
   /** Deletes the records that could not be decrypted. */
   discardUnreadable(): Promise<void>;

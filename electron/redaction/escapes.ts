@@ -1,11 +1,6 @@
 // Undoes percent-encoding, JSON's escapes and HTML's character references, in any mix and to any depth.
-const space = 0x20;
-const percent = 0x25;
-const ampersand = 0x26;
-const plus = 0x2b;
-const semicolon = 0x3b;
-const backslash = 0x5c;
-const letterU = 0x75;
+const [space, percent, ampersand, plus] = [0x20, 0x25, 0x26, 0x2b];
+const [semicolon, backslash, letterU] = [0x3b, 0x5c, 0x75];
 const unicodeEscape = Buffer.from('\\u00').readInt32BE();
 
 /** Any other byte is so far below zero that a pair of digits with it is negative too. */

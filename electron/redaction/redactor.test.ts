@@ -79,6 +79,12 @@ describe('an echo', () => {
       expect(redactor.text(`<${encodeURIComponent(each)}>`)).toBe('<[hidden]>');
   });
 
+  test('is found across chunks at eight times the length of its secret', () => {
+    const secret = newToken(3000);
+    const echo = everyCharacter((hex) => `&#x00${hex};`)(secret);
+    expect(streamed(knowing(secret), echo, [echo.length - 1])).toBe('*'.repeat(8 * secret.length));
+  });
+
   test('is hidden whole though another secret is its start', () => {
     const [start, rest] = [newToken(), newToken()];
     expect(streamed(knowing(start, start + rest), start + rest, [50])).toBe(stars(start + rest));

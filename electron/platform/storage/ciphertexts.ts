@@ -31,6 +31,8 @@ function parseUpdate(text: string): Partial<Update> {
  * an update beside the file, so that a refresh does not cost more with each account.
  */
 export class Ciphertexts extends Map<string, string> {
+  /** The start found a sound file. */
+  readonly wasRead: boolean;
   readonly #file: VaultFile;
   #inFile: Record<string, string>;
   /** The file has an older version, or updates of an earlier process, or a write to it has failed. */
@@ -39,6 +41,7 @@ export class Ciphertexts extends Map<string, string> {
   constructor(file: VaultFile, contents?: VaultContents, updates: string[] = []) {
     const { version = vaultVersion, records = {} } = contents ?? {};
     super(Object.entries(records));
+    this.wasRead = contents !== undefined;
     this.#file = file;
     this.#inFile = records;
     this.needsWholeWrite = version < vaultVersion || updates.length > 0;

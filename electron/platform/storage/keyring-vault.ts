@@ -41,10 +41,7 @@ export class KeyringVault implements Vault {
   }
 
   get saving(): boolean {
-    return (
-      this.#queued > 0 ||
-      (this.#disk !== undefined && (this.#unsaved.size > 0 || this.#stopTimer !== undefined))
-    );
+    return this.#queued > 0 || this.#stopTimer !== undefined;
   }
 
   /** Decrypts the records, and tells whether all of them could be read. */
@@ -78,7 +75,8 @@ export class KeyringVault implements Vault {
   }
 
   storedIds(): string[] | undefined {
-    return this.#disk && [...this.records.keys(), ...this.#disk.ciphertexts.keys()];
+    const ciphertexts = this.#disk?.ciphertexts;
+    return ciphertexts?.wasRead ? [...this.records.keys(), ...ciphertexts.keys()] : undefined;
   }
 
   async discardUnreadable(): Promise<void> {

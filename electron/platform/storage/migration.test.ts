@@ -70,6 +70,15 @@ test('with no keyring, or a newer vault, a start changes nothing', async () => {
   expect([contents(dataDir).version, files(dataDir)]).toEqual([3, before]);
 });
 
+test('a start with a damaged vault leaves the rest, for when a backup is restored', async () => {
+  const dataDir = copyOf('vault-v1-with-updates');
+  const beside = () => files(dataDir).filter((name) => !/^vault\.(damaged.*)?json$/.test(name));
+  const before = beside();
+  writeFileSync(join(dataDir, 'vault.json'), '{');
+  await start(dataDir);
+  expect(beside()).toEqual(before);
+});
+
 test('a start removes what a sign-out could not, and what a crash left half written', async () => {
   const dataDir = copyOf('vault-v1-with-updates');
   const first = await start(dataDir);

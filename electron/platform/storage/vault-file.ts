@@ -82,7 +82,7 @@ export function vaultFile(dataDir: string): VaultFile {
   return {
     path: file,
     async read() {
-      // electron-store, which wrote version 1, gave its temporary files names of its own.
+      // Releases that wrote version 1 named their temporary files in this way.
       void removePartials(dataDir, /^vault\.json\.tmp-/);
       stamps.set(file, await stampOf(file));
       return readFile(file, 'utf8').catch((error: NodeJS.ErrnoException) => {

@@ -22,8 +22,9 @@ function parse(text: string): VaultContents | 'newer' | 'damaged' {
 async function readCiphertexts({ file, log, notices }: VaultDependencies): Promise<Ciphertexts | undefined> {
   try {
     const text = await file.read();
-    const contents = text === undefined ? undefined : parse(text);
-    if (typeof contents !== 'string') return new Ciphertexts(file, contents, await file.readUpdates());
+    if (text === undefined) return new Ciphertexts(file);
+    const contents = parse(text);
+    if (typeof contents === 'object') return new Ciphertexts(file, contents, await file.readUpdates());
     log({ event: 'vault', outcome: contents });
     if (contents === 'newer') {
       notices.show(
@@ -37,7 +38,7 @@ async function readCiphertexts({ file, log, notices }: VaultDependencies): Promi
       'vault_damaged',
       `The file of saved accounts was damaged, and has been moved to ${path}. Sign in again.`,
     );
-    return new Ciphertexts(file, undefined, await file.readUpdates());
+    return new Ciphertexts(file);
   } catch (error) {
     log({ event: 'vault', outcome: 'unreadable' });
     notices.show(
