@@ -72,18 +72,18 @@ export function preload(outDir: string, name: string): InlineConfig {
 
 /** Gives Vite the page, which is in no product's folder, with its script pointed at the entry module. */
 function pageWith(folder: string, entry: string): Plugin {
-  const file = normalizePath(path.join(folder, 'index.html'));
-  // An entry that nothing imports gets no more updates once it has failed to build.
-  const script = `>import ${JSON.stringify(`/${normalizePath(path.relative(folder, entry))}`)};`;
-  const html = readFileSync(sourceFile('renderer/index.html'), 'utf8').replace(
-    ' src="./main.tsx">',
-    () => script,
-  );
+  // An entry that nothing imports gets no more updates once it has failed to build, so a module imports it.
+  const start = '/@foyer/start.js';
+  const html = readFileSync(sourceFile('renderer/index.html'), 'utf8').replace('./main.tsx', start);
+  const sources = new Map([
+    [normalizePath(path.join(folder, 'index.html')), html],
+    [start, `import ${JSON.stringify(normalizePath(entry))};`],
+  ]);
   return {
     name: 'foyer:page',
     enforce: 'pre',
-    resolveId: (id) => (normalizePath(id) === file ? file : null),
-    load: (id) => (id === file ? html : null),
+    resolveId: (id) => (sources.has(normalizePath(id)) ? normalizePath(id) : null),
+    load: (id) => sources.get(id),
     configureServer: (server) => () =>
       server.middlewares.use((request, response, next) => {
         if (!request.headers.accept?.includes('text/html')) return next();

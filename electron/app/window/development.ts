@@ -7,7 +7,7 @@ import { product } from '../product.ts';
 
 declare const DEVELOPMENT: boolean;
 
-const refusals = /Content Security Policy|Trusted ?(HTML|Script|Type)|URL scheme "foyer"/;
+const refusals = /Content Security Policy|Trusted ?(HTML|Script|Type)|URL scheme "foyer"/i;
 const never = /^(?!.*WebAssembly).*(script-src|frame-src|object-src|base-uri|form-action)/;
 
 /** Names the settings that would allow something, if an ordinary web page may do it. */
