@@ -20,6 +20,7 @@ if (process.env.FAULT === 'load') require('./missing.node' + process.pid);`;
 
 test.beforeAll(async ({ desktop, demo }) => {
   [listed, unlisted] = await Promise.all([startRecordingServer(), startRecordingServer()]);
+  unlisted.server.on('connection', (socket) => socket.destroy());
   listed.handle = ({ url }, response) =>
     url === '/away'
       ? response.writeHead(302, { location: unlisted.origin, 'access-control-allow-origin': '*' }).end()
@@ -54,6 +55,18 @@ test.afterAll(async () => {
 async function settle() {
   for (let trip = 0; trip < 10; trip++) await app.call('request', { accountId, url: 'me' });
 }
+
+/** Has WebRTC, which the page's policy does not cover, try a relay at this host. Resolves when it has given up. */
+const callThrough = (page, host) =>
+  page.evaluate(async (host) => {
+    const peer = new RTCPeerConnection({
+      iceServers: [{ urls: `turn:${host}?transport=tcp`, username: 'a', credential: 'b' }],
+    });
+    peer.createDataChannel('x');
+    const ended = new Promise((resolve) => (peer.onicecandidate = resolve));
+    await peer.setLocalDescription();
+    await ended;
+  }, host);
 
 test('hostile HTML runs no script, and reaches no server that is not listed', async () => {
   const run = 'top.ran = true';
@@ -121,6 +134,7 @@ test('a script of the bundle makes no new script, and reaches only what is liste
     { listed: listed.origin, unlisted: unlisted.origin },
   );
   expect(outcomes).toEqual(['listed', 'listedFromWorker', 'ownFile', 'webAssembly', 'dataPicture']);
+  await callThrough(app.page, `127.0.0.1:${unlisted.port}`);
   expect(unlisted.connections).toBe(0);
 });
 
@@ -149,12 +163,8 @@ test("a listed origin is reached through the system's proxy, and no other is", a
     `--host-resolver-rules=MAP *.invalid 127.0.0.1:${unlisted.port}`,
   ];
   const { page } = await launch({ bundle: outDir, args });
-  await page.evaluate(async () => {
-    document.head.append(
-      Object.assign(document.createElement('link'), { rel: 'preconnect', href: 'https://other.invalid' }),
-    );
-    await fetch('https://cdn.invalid/').catch(String);
-  });
+  await callThrough(page, `other.invalid:${unlisted.port}`);
+  await page.evaluate(() => fetch('https://cdn.invalid/').catch(String));
   expect([[...new Set(tunnels)], unlisted.connections]).toEqual([['cdn.invalid:443'], 0]);
   await proxy.close();
 });

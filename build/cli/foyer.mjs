@@ -74,16 +74,10 @@ const args = process.argv.slice(2);
 const name = Object.hasOwn(commands, args[0]) ? args.shift() : undefined;
 const command = commands[name];
 // PowerShell drops the `--` of `npm run package -- --dir`, and npm then keeps the flag as a setting of its own.
-const lost = [
-  'dir',
-  'release',
-  'targets',
-  'notes',
-  'out',
-  'providers',
-  'check-providers',
-  'user-data-dir',
-].find((flag) => process.env[`npm_config_${flag.replaceAll('-', '_')}`]);
+const keptByNpm = /^npm_config_(dir|release|targets|notes|out|(check_)?providers|user_data_dir)$/;
+const lost = Object.keys(process.env)
+  .map((key) => keptByNpm.exec(key)?.[1])
+  .find(Boolean);
 
 if (args.includes('--help') || args.includes('-h') || args[0] === 'help') {
   const { usage = '[flags]', summary, flags } = command ?? {};
@@ -95,7 +89,7 @@ if (args.includes('--help') || args.includes('-h') || args[0] === 'help') {
   process.exitCode = 1;
 } else if (lost) {
   console.error(
-    `npm kept --${lost} for itself. Put -- before the flags, and in PowerShell write npm.cmd for npm.`,
+    `npm kept --${lost.replaceAll('_', '-')} for itself. Put -- before the flags, and in PowerShell write npm.cmd for npm.`,
   );
   process.exitCode = 1;
 } else {
