@@ -15,16 +15,11 @@ import { apiHeaders, noteNonce, presentToken } from './token-use.ts';
 // Node loads its fetch classes on first use, which would otherwise be in the middle of the code exchange.
 void Response.json({}).json();
 
-const secretParameters = [
-  'code',
-  'code_verifier',
-  'refresh_token',
-  'device_code',
-  'token',
-  'client_assertion',
-  'subject_token',
-  'assertion',
-];
+/**
+ * No provider's entry may set these. A page that could name a secret would have its guess at a token's end
+ * hidden along with what follows an echo, and so read the token letter by letter.
+ */
+const secretParameters = ['code', 'code_verifier', 'refresh_token', 'device_code', 'client_assertion'];
 
 /** Describes the authorization server and the client in oauth4webapi's types. */
 export function parties({
