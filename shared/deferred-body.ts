@@ -11,6 +11,9 @@ export interface BodyReader {
   onPiece?(piece: Piece): unknown;
 }
 
+/** A page gets a longer body in reads of at most this many bytes. */
+export const readSize = 512 * 1024;
+
 /** Such a body is not expected to end. */
 export const isEventStream = (headers: Record<string, string>): boolean =>
   /^text\/event-stream/i.test(headers['content-type'] ?? '');
@@ -26,7 +29,7 @@ export function joinBytes(chunks: Uint8Array[], size: number): Uint8Array<ArrayB
   return whole;
 }
 
-/** Completes a response whose body was deferred. With `inPieces`, a body of several reads goes to `onPiece`. */
+/** Completes a response whose body was deferred. With `inPieces`, one over `readSize` goes to `onPiece`. */
 export async function withBody(
   result: Result<Deferrable<ApiResponse>>,
   input: { callId?: string; inPieces?: boolean; stream?: unknown },
@@ -44,7 +47,7 @@ export async function withBody(
     total += read.value.bytes.length;
     done = read.value.done;
   }
-  if (!inPieces || !callId || chunks.length < 2)
+  if (!inPieces || !callId || total <= readSize)
     return { ok: true, value: { ...response, body: joinBytes(chunks, total) } };
   let offset = 0;
   for (const bytes of chunks) {

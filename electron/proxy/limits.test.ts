@@ -94,7 +94,7 @@ describe('limits', () => {
     const { proxy, sent, request } = remoteRig(() => ({ body: [Buffer.alloc(128 * KiB)] }));
     let handedOver = 0;
     for (let n = 0; n < 500; n++) {
-      proxy.request({ accountId: 'a', url: 'x' }).then(
+      proxy.request({ accountId: 'a', url: 'x', callId: `${n}` }).then(
         ({ body }) => (handedOver += body.length),
         () => {},
       );
@@ -102,7 +102,7 @@ describe('limits', () => {
     await vi.waitFor(() => expect(sent).toHaveLength(64 + 64));
     await settle();
     expect([handedOver, sent.length]).toEqual([8 * MiB, 128]);
-    await proxy.cancelAll();
+    await Promise.all(Array.from({ length: 500 }, (_, n) => proxy.cancelRequest({ callId: `${n}` })));
     expect((await request('x')).body).toHaveLength(128 * KiB);
     expect((await proxy.request({ accountId: 'a', url: 'x' })).body).toHaveLength(128 * KiB);
   });

@@ -1,3 +1,4 @@
+import { readSize } from '../../shared/deferred-body.ts';
 import { FoyerError } from '../../shared/errors.ts';
 
 export const KiB = 1024;
@@ -25,8 +26,7 @@ export const limits = {
   heldRequests: 96 * MiB,
   /** While an account's calls to one server hold less input than this, one more is taken, whatever others hold. */
   assuredRequests: MiB,
-  /** The window gets a longer body in reads of this size. */
-  read: 512 * KiB,
+  read: readSize,
   /** A read has at most this many of the network's chunks, since each takes memory beyond its bytes. */
   chunks: 128,
   /** At most this much is sent to a window that has not been seen to take it. */

@@ -89,7 +89,7 @@ function assemble(settings: Partial<ApiAccess>, send: Send) {
   });
   const proxy = { ...shared, ...shared.openCaller({ onProgress: (report) => progress.push(report) }) };
   onTestFinished(async () => {
-    await proxy.cancelAll();
+    await proxy.close();
     rmSync(folder, { recursive: true });
   });
   const reader = {

@@ -40,7 +40,7 @@ describe('a download', () => {
     ['breaks', 'offline', ({ response }) => response.destroy()],
     ['is cancelled', 'cancelled', ({ proxy }) => proxy.cancelRequest({ callId: 'c' })],
     ['loses its account', 'cancelled', ({ proxy }) => proxy.cancelTransfers('a')],
-    ['loses its window', 'cancelled', ({ proxy }) => proxy.cancelAll()],
+    ['loses its window', 'cancelled', ({ proxy }) => proxy.close()],
   ])('that %s leaves no partial file, and the old file whole', async (_, code, spoil) => {
     const { api, download, folder, proxy } = await localRig();
     fs.writeFileSync(join(folder, 'old'), 'precious');

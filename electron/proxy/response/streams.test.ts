@@ -113,7 +113,7 @@ describe('a stream', () => {
 
   test.each([
     ['a cancel', (proxy) => proxy.cancelRequest({ callId: 's' })],
-    ['a reload', (proxy) => proxy.cancelAll()],
+    ['a reload', (proxy) => proxy.close()],
     ['a sign-out', (proxy) => proxy.cancelTransfers('a')],
   ])('ends on %s, for a read that waits and for one that comes later', async (_, end) => {
     const { proxy, server } = await openStream();
