@@ -127,5 +127,5 @@ export async function readTokenResponse(
   };
   redactor.learn(secretsOf(tokens));
   // A later request names the granted scopes, in the browser's address too.
-  return { tokens, scope: redactor.value(judged.scope), fields };
+  return { tokens, scope: judged.scope && redactor.text(judged.scope, secretsOf(tokens)), fields };
 }

@@ -48,9 +48,7 @@ export interface CallerOptions {
 
 export type ApiProxy = {
   openCaller: (options?: CallerOptions) => ApiCaller;
-  /** Cancels the calls of every caller, and resolves once partial files are gone. */
-  cancelAll: () => Promise<void>;
-  /** Cancels one account's downloads, uploads and streams in the same way. */
+  /** Cancels one account's downloads, uploads and streams, and resolves once partial files are gone. */
   cancelTransfers: (accountId: string) => Promise<void>;
   /** Tells whether a file is being saved or sent. */
   transferring: () => boolean;
@@ -91,7 +89,6 @@ export function createProxy(deps: ProxyDependencies): ApiProxy {
   return {
     openCaller: (options = {}) => openCaller(deps, scheduler, picker, options),
     cancelTransfers: (accountId) => scheduler.cancel((call) => call.transferOf === accountId),
-    cancelAll: () => scheduler.cancel(() => true),
     transferring: () => scheduler.movingFiles,
   };
 }
@@ -203,7 +200,10 @@ function openCaller(
         const { status, headers } = final;
         if (status < 200 || status >= 300) return deliver(final);
         try {
-          const offered = redactor.stars(offeredName(headers['content-disposition'], final.url));
+          const offered = redactor.stars(
+            offeredName(headers['content-disposition'], final.url),
+            final.sentSecrets,
+          );
           const path = await picker.ask('save', safeName(input.suggestedName || offered), signal);
           const bytes = await withProgress(onProgress, input.callId, declaredSize(headers), (report) =>
             picker.save(path, signal, (file) => writeBody(final, file, report)),

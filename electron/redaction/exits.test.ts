@@ -2,6 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { Readable } from 'node:stream';
 import * as fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { FoyerError } from '../../shared/errors.ts';
@@ -12,6 +13,7 @@ import type { Send } from '../ports.ts';
 import { startCore } from '../testing/core.ts';
 import { spellings } from '../testing/echoes.ts';
 import { scratchFile } from '../testing/scratch.ts';
+import { startSetup } from '../testing/setup-rig.ts';
 
 const dialogs = vi.hoisted(() => [] as object[]);
 vi.mock('electron', () => ({
@@ -30,7 +32,7 @@ const settings = {
   scopes: ['read'],
   endpoints: { authorization: `${origin}/authorize`, token: `${origin}/token`, profile: `${origin}/me` },
   apis: [`${origin}/api/`],
-} as never;
+};
 
 type Answer = { status?: number; headers?: Record<string, string>; body?: unknown };
 
@@ -173,3 +175,62 @@ test.each([
     expect(value.headers).toEqual({ first: '*'.repeat(size), last: '*'.repeat(size) });
   },
 );
+
+test.each(['token', 'subject_token', 'assertion'])(
+  'a page cannot have its guess at the end of a token taken for a secret, as the parameter %s',
+  async (name) => {
+    const { core, answers, accountId } = await signedIn({
+      access: 'k3Jd92mQx7Lp0sTz',
+      code: 'c',
+      secret: 's',
+    });
+    const { setup, requests } = await startSetup({
+      send: async () => ({ status: 500, headers: {}, body: Readable.from([]), discard() {} }),
+    });
+    const endpoints = { ...settings.endpoints, pushedAuthorization: `${origin}/push` };
+    const params = { [name]: 'z","page":1}' };
+    await setup.checkProvider({ entry: { clientId: 'c', discovery: false, endpoints, par: true, params } });
+    expect(requests).toContain(`POST ${origin}/push`);
+
+    answers['/api/echo'] = () => ({ body: { token: 'k3Jd92mQx7Lp0sTz', page: 1 } });
+    const { value } = await core.caller.call('request', { accountId, url: 'echo' });
+    expect(Buffer.from(value.body).toString()).toBe('{"token":"****************","page":1}');
+  },
+);
+
+test.each(['accounts', 'PROVIDERS', 'lastsignin', 't_allowed', 'undefined', '00000000'])(
+  'a token that is ordinary text, "%s", is hidden from its own calls, and changes nothing else',
+  async (access) => {
+    const { core, answers, accountId } = await signedIn({ access, code: 'c', secret: 's' });
+    const { call } = core.caller;
+    expect(Object.keys(core.state())).toEqual(
+      expect.arrayContaining(['accounts', 'providers', 'lastSignIn']),
+    );
+    expect((await call('request', { accountId, url: '/' })).error.code).toBe('not_allowed');
+
+    answers['/api/echo'] = () => ({ headers: { echo: access }, body: access });
+    const { value: echo } = await call('request', { accountId, url: 'echo' });
+    expect(`${echo.headers.echo}${Buffer.from(echo.body)}`).toBe('*'.repeat(2 * access.length));
+    answers['/api/away'] = () => ({ status: 302, headers: { location: `https://cdn.example/${access}` } });
+    expect((await call('request', { accountId, url: 'away' })).error.code).toBe('not_allowed');
+
+    answers['/token'] = () => ({ body: { access_token: 'k3Jd92mQx7Lp0sTz' } });
+    answers['/me'] = () => ({ body: { id: 'bob' } });
+    const { url, result } = await core.begin();
+    await core.deliver({
+      url: `${url.searchParams.get('redirect_uri')}?code=c&state=${url.searchParams.get('state')}`,
+    });
+    const body = 'if (price === undefined) price = 100000000; // in accounts';
+    answers['/api/file'] = () => ({ body });
+    const { value } = await call('request', { ...(await result), url: 'file' });
+    expect(Buffer.from(value.body).toString()).toBe(body);
+  },
+);
+
+test('a client secret of random letters is not taken for words', async () => {
+  const secret = 'kQzXWbnRTyLpVvHa';
+  const { core, answers, accountId } = await signedIn({ access: 'k3Jd92mQx7Lp0sTz', code: 'c', secret });
+  answers['/api/echo'] = () => ({ body: secret });
+  const { value } = await core.caller.call('request', { accountId, url: 'echo' });
+  expect(Buffer.from(value.body).toString()).toBe('*'.repeat(secret.length));
+});

@@ -12,6 +12,18 @@ const secretFields = new Set(['access', 'refresh', 'idToken', 'value', 'verifier
 /** These parts of a record are the provider's words or the person's, whose field names mean nothing. */
 const foreignFields = new Set(['settings', 'server', 'person', 'tokenClaims', 'fields', 'input']);
 
+/** Up to three words, as in `not_used` or `lastSignIn`. A random token all but never reads like that. */
+const words = /^(([A-Z]?[a-z]{2,12}(?![a-z])[ _-]?){1,3}|([A-Z]{2,12}([ _-]|$)){1,3})$/;
+
+/**
+ * Ordinary text must not vanish from every account's data because one provider has made it a secret. It counts
+ * only in a provider's messages, and where `sent`, the secrets of the request that is answered, has such a one.
+ */
+const isOrdinary = (secret: string): boolean =>
+  secret.length < shortestToken || words.test(secret) || /^([^-])(-?\1)*$/.test(secret);
+
+export type Secrets = readonly string[];
+
 export interface ChunkFilter {
   /** Gives the bytes that can be passed on so far. */
   push(chunk: Uint8Array): Uint8Array;
@@ -25,15 +37,13 @@ export class Redactor {
   /** The secrets are in the order in which they were last met. */
   #known = new Set<string>();
   #index = new SecretIndex(shortestToken);
-  /** A short secret may be an ordinary word, which must not vanish from an API's data or a provider's id. */
-  readonly #short = new SecretIndex(shortestSecret);
-  readonly #knownShort = new Set<string>();
+  #ordinary = new SecretIndex(shortestSecret);
   #records: ReadonlyMap<string, unknown> = new Map();
   #sweepAt = 2 * remembered;
 
   /** An echo is taken to be no longer than this many bytes. */
   get reach(): number {
-    return this.#index.reach;
+    return Math.max(this.#index.reach, this.#ordinary.reach);
   }
 
   /** Starts afresh with the records of a vault that has just opened. Their secrets are never forgotten. */
@@ -45,17 +55,15 @@ export class Redactor {
   learn(secrets: Iterable<string | undefined>): void {
     for (const secret of secrets) {
       if (secret === undefined) continue;
-      if (secret.length < shortestToken) this.#learnShort(secret);
-      else if (!this.#known.delete(secret)) this.#index.add(secret);
+      if (!this.#known.delete(secret)) (isOrdinary(secret) ? this.#ordinary : this.#index).add(secret);
       this.#known.add(secret);
     }
     if (this.#known.size > this.#sweepAt) this.#rebuild([...this.#known].slice(-remembered));
   }
 
-  /** People may choose a word or two as a client secret. A private key is never sent, so nobody can echo it. */
+  /** A private key is never sent, so nobody can echo it. */
   learnClientSecret(secret = ''): void {
-    if (/^[a-z _-]{0,23}$/i.test(secret)) this.#learnShort(secret);
-    else if (!/^\s*(\{|-----)/.test(secret)) this.learn([secret]);
+    if (!/^\s*(\{|-----)/.test(secret)) this.learn([secret]);
   }
 
   learnFromRecord(record: unknown): void {
@@ -69,21 +77,22 @@ export class Redactor {
     }
   }
 
-  foundIn(text: string): boolean {
-    return this.#index.find(Buffer.from(text)).length > 0;
+  foundIn(text: string, sent?: Secrets): boolean {
+    return find(Buffer.from(text), this.#indexes(sent)).length > 0;
   }
 
-  text(text: string): string {
-    return replaced(text, this.#index, () => hidden);
+  /** Field names and codes are words, so no secret can change the shape of the state or of a failure. */
+  text(text: string, sent?: Secrets): string {
+    return !sent && words.test(text) ? text : replaced(text, this.#indexes(sent), () => hidden);
   }
 
-  stars(text: string): string {
-    return replaced(text, this.#index, (length) => '*'.repeat(length));
+  stars(text: string, sent?: Secrets): string {
+    return replaced(text, this.#indexes(sent), (length) => '*'.repeat(length));
   }
 
-  /** Redacts a provider's own words, in which even a short secret counts. Call it before they are cut short. */
+  /** Redacts a provider's own words, in which even an ordinary secret counts. Call it before they are cut short. */
   quotation(text: string): string {
-    return replaced(this.text(text), this.#short, () => hidden);
+    return replaced(text, [this.#index, this.#ordinary], () => hidden);
   }
 
   /**
@@ -108,14 +117,15 @@ export class Redactor {
   }
 
   /** Redacts a body's chunks in place. `sent` are the secrets of its request, however long it takes. */
-  stream(sent: readonly string[] = []): ChunkFilter {
+  stream(sent: Secrets = []): ChunkFilter {
     /** These bytes could begin an echo, so they wait as they came. The first `covered` of them end one. */
     let held = Buffer.alloc(0);
     let covered = 0;
     const pass = (bytes: Buffer, ended: boolean): Uint8Array => {
       this.learn(sent);
-      const spans: Span[] = [[0, covered], ...this.#index.find(bytes)];
-      const settled = ended ? bytes.length : this.#index.settledLength(bytes);
+      const indexes = this.#indexes(sent);
+      const spans: Span[] = [[0, covered], ...find(bytes, indexes)];
+      const settled = ended ? bytes.length : Math.min(...indexes.map((index) => index.settledLength(bytes)));
       held = Buffer.from(bytes.subarray(settled));
       covered = 0;
       for (const [start, end] of spans) {
@@ -130,13 +140,13 @@ export class Redactor {
     };
   }
 
-  #learnShort(secret: string): void {
-    if (!this.#knownShort.has(secret)) this.#short.add(secret);
-    this.#knownShort.add(secret);
+  #indexes(sent?: Secrets): SecretIndex[] {
+    return sent?.some(isOrdinary) ? [this.#index, this.#ordinary] : [this.#index];
   }
 
   #rebuild(latest: string[]): void {
     this.#index = new SecretIndex(shortestToken);
+    this.#ordinary = new SecretIndex(shortestSecret);
     this.#known = new Set();
     this.#sweepAt = Infinity;
     for (const record of this.#records.values()) this.learnFromRecord(record);
@@ -145,10 +155,12 @@ export class Redactor {
   }
 }
 
-function replaced(text: string, index: SecretIndex, mark: (length: number) => string): string {
+const find = (bytes: Buffer, indexes: SecretIndex[]): Span[] => indexes.flatMap((index) => index.find(bytes));
+
+function replaced(text: string, indexes: SecretIndex[], mark: (length: number) => string): string {
   if (text.length < shortestSecret) return text;
   const bytes = Buffer.from(text);
-  const spans = index.find(bytes).sort(([a, endA], [b, endB]) => a - b || endB - endA);
+  const spans = find(bytes, indexes).sort(([a, endA], [b, endB]) => a - b || endB - endA);
   if (spans.length === 0) return text;
   let [result, done] = ['', 0];
   for (const [start, end] of spans) {

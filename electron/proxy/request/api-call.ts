@@ -10,7 +10,7 @@ import { unlessAborted } from '../queue/places.ts';
 import { redactHeaders, withoutBodyHeaders } from '../rules/headers.ts';
 import { limits } from '../limits.ts';
 import type { Payload } from './payload.ts';
-import { cutToRange, isByteSlice, parseRange, widen, type ByteRange, type Cut } from '../rules/range.ts';
+import { cutToRange, isByteSlice, parseRange, widen, type Cut } from '../rules/range.ts';
 import { isRedirect, nextHop, type Hop } from '../rules/redirects.ts';
 
 export interface Outgoing {
@@ -89,7 +89,8 @@ export class ApiCall {
       const used = hop.inside
         ? (renewed ?? (await unlessAborted(access.credential(hop.url), signal)))
         : undefined;
-      const response = await this.#sendOnce(outgoing, used, range);
+      const margin = redactor.reach;
+      const response = await this.#sendOnce(outgoing, used, range && widen(range, margin));
       const { status } = response;
       redactor.learn(this.#sentSecrets);
 
@@ -111,7 +112,7 @@ export class ApiCall {
             'The API redirected more than 10 times. Check the address, or tell whoever runs it.';
           throw new FoyerError('invalid_response', message);
         }
-        const next = nextHop(hop, { status, location }, rules);
+        const next = nextHop(hop, { status, location, sent: this.#sentSecrets }, rules);
         outgoing =
           next.method === hop.method
             ? { ...outgoing, hop: next }
@@ -122,7 +123,7 @@ export class ApiCall {
         continue;
       }
 
-      const shown = redactHeaders(response.headers);
+      const shown = redactHeaders(response.headers, this.#sentSecrets);
       // A host outside the list has no say in what the person is asked to grant.
       const stepUp = used && readStepUp(status, shown['www-authenticate']);
       if (stepUp?.scopes && access.stepUpScopes === 'any')
@@ -143,7 +144,7 @@ export class ApiCall {
         }
       }
 
-      const cut = range && status === 206 ? cutToRange(range, shown['content-range']) : undefined;
+      const cut = range && status === 206 ? cutToRange(range, margin, shown['content-range']) : undefined;
       if (cut) Object.assign(shown, cut.headers);
       else if (used && headers.range && hop.method !== 'HEAD' && isByteSlice(status, shown)) {
         response.discard();
@@ -168,7 +169,7 @@ export class ApiCall {
   async #sendOnce(
     outgoing: Outgoing,
     credential: Credential | undefined,
-    range: ByteRange | undefined,
+    range: string | undefined,
   ): Promise<HttpResponse> {
     const {
       hop: { url, method },
@@ -186,7 +187,7 @@ export class ApiCall {
     const headers = { ...this.#rules.apiHeaders, ...given, ...authorized.headers };
     if (payload?.type && (payload.multipart || !headers['content-type']))
       headers['content-type'] = payload.type;
-    if (range) headers.range = widen(range, redactor.reach);
+    if (range) headers.range = range;
     const repeatable = isRepeatable(outgoing);
     this.#sentChange ||= method === 'POST' || method === 'PATCH';
     const { url: address } = authorized;

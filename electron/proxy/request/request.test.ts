@@ -3,6 +3,7 @@ import { gzipSync } from 'node:zlib';
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { FoyerError, UnclearFailure } from '../../../shared/errors.ts';
+import { redactor } from '../../redaction/redactor.ts';
 import { serveRange } from '../../testing/recording-server.ts';
 import { failure, localRig, remoteRig, text } from '../../testing/proxy-rig.ts';
 
@@ -216,6 +217,14 @@ describe('a response in pieces', () => {
     expect([text(answer), answer.inPieces, pieces]).toEqual(['ok', undefined, []]);
   });
 
+  test('comes whole when it is small, though the network brought it in many chunks', async () => {
+    const { request, pieces } = remoteRig(() => ({
+      body: Array.from({ length: 300 }, () => Buffer.from('a\n')),
+    }));
+    const answer = await request('x', asked);
+    expect([text(answer), answer.inPieces, pieces]).toEqual(['a\n'.repeat(300), undefined, []]);
+  });
+
   test('needs a callId, and is not sent without one', async () => {
     const { api, request } = await localRig();
     expect((await failure(request('x', { inPieces: true }))).code).toBe('invalid_input');
@@ -284,6 +293,29 @@ describe('an echo of the token', () => {
       }),
       { seed: 4, numRuns: 50 },
     );
+  });
+
+  test('cannot be read where a server that sends less than was asked for cuts it', async () => {
+    const [cap, at] = [10_000, 15_000];
+    const { api, request, tokens } = await localRig();
+    const size = tokens[0].length;
+    const page = Buffer.from(`${'.'.repeat(at)}${tokens[0]}${'.'.repeat(at)}`);
+    api.handle = (seen, response) => {
+      const [first, last] = seen.headers.range.slice('bytes='.length).split('-');
+      const range = first
+        ? `${first}-${Number(first) + cap - 1}`
+        : `-${Math.min(Number(last), at + size - 1)}`;
+      serveRange({ ...seen, headers: { range: `bytes=${range}` } }, response, page);
+    };
+    for (const range of [`${at + size - 1 - cap + redactor.reach}-`, `-${page.length}`]) {
+      const answer = await request('echo', { headers: { range: `bytes=${range}` } });
+      const [first, last] = answer.headers['content-range'].match(/\d+/g).map(Number);
+      expect([answer.status, text(answer).replaceAll('.', ''), answer.body.length]).toEqual([
+        206,
+        '',
+        last + 1 - first,
+      ]);
+    }
   });
 
   test('cannot be read in slices from a server that takes Range in a POST, or in any unit', async () => {

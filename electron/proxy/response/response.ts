@@ -24,9 +24,16 @@ export function declaredSize(headers: Record<string, string>): number | undefine
 }
 
 /** Gives the response as the window gets it, so far with an empty body. */
-export function headOf({ url, redirected, status, headers, stepUp }: FinalResponse): ApiResponse {
+export function headOf({
+  url,
+  redirected,
+  status,
+  headers,
+  stepUp,
+  sentSecrets,
+}: FinalResponse): ApiResponse {
   return {
-    url: redactor.stars(url.href),
+    url: redactor.stars(url.href, sentSecrets),
     redirected,
     status,
     headers,

@@ -1,7 +1,7 @@
 import { FoyerError } from '../../../shared/errors.ts';
 import { notAllowed } from './allow-list.ts';
 import { limits, tooLarge } from '../limits.ts';
-import { redactor } from '../../redaction/redactor.ts';
+import { redactor, type Secrets } from '../../redaction/redactor.ts';
 
 const methods = new Set(['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE']);
 
@@ -81,11 +81,11 @@ export function withoutBodyHeaders(headers: Record<string, string>): Record<stri
 }
 
 /** Removes cookies and tokens from a response's headers. */
-export function redactHeaders(headers: Record<string, string>): Record<string, string> {
+export function redactHeaders(headers: Record<string, string>, sent?: Secrets): Record<string, string> {
   const shown: Record<string, string> = {};
   for (const name in headers) {
-    if (name === 'set-cookie' || name === 'set-cookie2' || redactor.foundIn(name)) continue;
-    shown[name] = redactor.stars(headers[name]!);
+    if (name === 'set-cookie' || name === 'set-cookie2' || redactor.foundIn(name, sent)) continue;
+    shown[name] = redactor.stars(headers[name]!, sent);
   }
   return shown;
 }

@@ -35,12 +35,14 @@ export interface Cut {
 }
 
 /** Turns a 206 for the widened range into the response to the range that was asked for. */
-export function cutToRange(range: ByteRange, contentRange: string | undefined): Cut | undefined {
-  const [, from, to, total] = /^bytes (\d+)-(\d+)\/(\d+|\*)$/i.exec(contentRange ?? '') ?? [];
+export function cutToRange(range: ByteRange, margin: number, contentRange = ''): Cut | undefined {
+  const [, from, to, total] = /^bytes (\d+)-(\d+)\/(\d+|\*)$/i.exec(contentRange) ?? [];
   if (!total) return undefined;
   const came = { first: Number(from), last: Number(to) };
-  const first = Math.max(came.first, 'suffix' in range ? came.last + 1 - range.suffix : range.first);
-  const last = Math.min(came.last, 'suffix' in range ? Infinity : range.last);
+  const asked = 'suffix' in range ? { first: came.last + 1 - range.suffix, last: Infinity } : range;
+  // A server may send less than it was asked for, so the margins are taken from what came.
+  const first = Math.max(asked.first, came.first > 0 ? came.first + margin : 0);
+  const last = Math.min(asked.last, came.last + 1 < Number(total) ? came.last - margin : came.last);
   if (first > last) {
     const headers = { 'content-range': `bytes */${total}`, 'content-length': '0' };
     return { status: 416, headers, start: 0, end: 0 };

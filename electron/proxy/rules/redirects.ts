@@ -1,5 +1,5 @@
 import { isLoopbackHost, isPrivateHost } from '../../providers/address.ts';
-import { redactor } from '../../redaction/redactor.ts';
+import { redactor, type Secrets } from '../../redaction/redactor.ts';
 import { notAllowed, type AllowedUrl, type AllowList } from './allow-list.ts';
 
 /** One request of a call. Once a call has left the list it stays `outside`, even if it is sent back in. */
@@ -27,7 +27,7 @@ export function outsideFault(fromHost: string, to: URL, local: boolean): string 
 /** Gives the request that follows a redirect, or throws if it may not be followed. */
 export function nextHop(
   from: Hop,
-  redirect: { status: number; location: string },
+  redirect: { status: number; location: string; sent?: Secrets },
   rules: RedirectRules,
 ): Hop {
   const reads = from.method === 'GET' || from.method === 'HEAD';
@@ -40,7 +40,7 @@ export function nextHop(
   const verdict = rules.list.judge(redirect.location, from.url);
   if (verdict.kind === 'refused') throw refusal(`an address that ${verdict.reason}`);
   const { url } = verdict;
-  const carriesToken = redactor.foundIn(redirect.location) || redactor.foundIn(url.href);
+  const carriesToken = redactor.foundIn(`${redirect.location}\n${url.href}`, redirect.sent);
   if (verdict.kind === 'inside' && from.inside) {
     if (carriesToken && rules.list.tokenFor(verdict.url) !== rules.list.tokenFor(from.url)) {
       throw refusal("another of the account's APIs with the token in its address");
