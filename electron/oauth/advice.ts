@@ -87,8 +87,16 @@ const register = setUp(
   'Register the redirect URI at the provider exactly as the app shows it, or change "redirect".',
 );
 const asRegistered = (key: string) => setUp(`Turn "${key}" on or off, as the client is registered.`);
-const allowGrant = ({ step }: Refused) =>
-  setUp(`Allow ${steps[step].grant ?? 'this kind of sign-in'} for the client at the provider.`);
+
+/** Some servers give `unauthorized_client` for a wrong secret too. */
+function allowGrant({ client, step }: Refused, error: string): string {
+  const sentSecret = client.settings.clientAuth !== 'none' && asClient.includes(step);
+  const secret =
+    sentSecret && error === 'unauthorized_client' ? ' If it is allowed, check "clientSecret".' : '';
+  return setUp(
+    `Allow ${steps[step].grant ?? 'this kind of sign-in'} for the client at the provider.${secret}`,
+  );
+}
 
 const rules: Rule[] = [
   [aboutClient, asClient, clientAdvice],

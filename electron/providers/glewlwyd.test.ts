@@ -85,7 +85,7 @@ describe.skipIf(!installed)('against glewlwyd', () => {
     );
     await expect(client.signIn(server.browse)).rejects.toMatchObject({
       code: 'provider_error',
-      message: expect.stringContaining('secret'),
+      field: 'clientSecret',
     });
   });
 
