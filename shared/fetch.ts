@@ -53,24 +53,27 @@ const cacheControl: Partial<Record<RequestCache, string>> = {
   reload: 'no-cache',
 };
 
+const ignored = (option: string): void => console.warn(`createFetch ignores ${option}.`);
+
 function checkOptions({ integrity, keepalive, mode, referrer }: Request): void {
-  const [refusal] = [
-    integrity && 'integrity: a body is changed where it echoes a token',
-    keepalive && 'keepalive: a call ends with its page',
-    mode !== 'cors' && `mode "${mode}": the main process makes the call, from no origin`,
-    referrer && referrer !== 'about:client' && 'referrer: no Referer is sent',
-  ].filter(Boolean);
-  if (!refusal) return;
-  throw new FetchError({
-    code: 'invalid_input',
-    message: `createFetch cannot honour ${refusal}. Leave it out.`,
-  });
+  if (keepalive) ignored('keepalive: a call ends with its page');
+  if (referrer && referrer !== 'about:client') ignored('referrer: no Referer is sent');
+  if (!integrity && mode === 'cors') return;
+  const refusal = integrity
+    ? 'integrity: a body is changed where it echoes a token'
+    : `mode "${mode}": the main process makes the call, from no origin`;
+  const message = `createFetch cannot honour ${refusal}. Leave it out.`;
+  throw new FetchError({ code: 'invalid_input', message });
 }
 
-/** A page's `Request` drops headers such as `User-Agent`, so they are taken from the caller's own list. */
+/** A page's `Request` drops the headers that a browser reserves. Of those, only `User-Agent` is the app's to send. */
 function requestHeaders(request: Request, given: HeadersInit | undefined): Record<string, string> {
   const control = cacheControl[request.cache];
-  const headers = Object.fromEntries([...new Headers(given), ...request.headers]);
+  const headers = Object.fromEntries(request.headers);
+  for (const [name, value] of given ? new Headers(given) : []) {
+    if (name === 'user-agent') headers[name] = value;
+    else if (!(name in headers) && !transportHeaders.includes(name)) ignored(`the header ${name}`);
+  }
   for (const name of transportHeaders) delete headers[name];
   return control ? { 'cache-control': control, ...headers } : headers;
 }

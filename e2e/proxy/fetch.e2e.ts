@@ -60,19 +60,27 @@ test('a redirect is followed and told of, refused, or handed over, and shows no 
 });
 
 test('an option that cannot be honoured is rejected by name, before anything is sent', async () => {
-  const options = [
-    { integrity: 'sha256-AAAA' },
-    { mode: 'no-cors' },
-    { mode: 'same-origin' },
-    { keepalive: true },
-    { referrer: app.page.url() },
-    { headers: { Cookie: 'a=b' } },
-  ];
+  const options = [{ integrity: 'sha256-AAAA' }, { mode: 'no-cors' }, { mode: 'same-origin' }];
   for (const init of options) {
-    const [name] = Object.keys(init.headers ?? init);
-    expect((await fetched('x', init)).message).toContain(name.toLowerCase());
+    const [name] = Object.keys(init);
+    expect((await fetched('x', init)).message).toContain(name);
   }
   expect(api.seen).toEqual([]);
+});
+
+test('an option that a request can do without is left out, with a warning', async () => {
+  api.handle = (_, response) => response.end();
+  const options = {
+    keepalive: { keepalive: true },
+    referrer: { referrer: app.page.url() },
+    cookie: { headers: { Cookie: 'a=b' } },
+  };
+  for (const [name, init] of Object.entries(options)) {
+    const warned = app.page.waitForEvent('console', (message) => message.text().includes(name));
+    expect(await fetched('x', init)).toMatchObject({ status: 200 });
+    await warned;
+  }
+  expect(api.seen.filter(({ headers }) => headers.cookie ?? headers.referer)).toEqual([]);
 });
 
 test("headers go out as given, the token takes a placeholder's place, and a response's keep their bytes", async () => {
