@@ -58,7 +58,7 @@ export class Disk {
     if (this.fault) throw Object.assign(new Error(this.fault), { code: this.fault });
     this.updates.set(id, text);
   };
-  isIntact = async () => true;
+  isIntact = () => true;
   watch = () => {};
 
   write = async (contents: VaultContents) => {

@@ -53,7 +53,7 @@ export class Ciphertexts extends Map<string, string> {
 
   /** Writes the changed records, and all of them if the file or an update was damaged. */
   async write([id, ...others]: string[]): Promise<void> {
-    const intact = !this.needsWholeWrite && (await this.#file.isIntact());
+    const intact = !this.needsWholeWrite && this.#file.isIntact();
     if (intact && id === undefined) return;
     // After a failure it is unknown which form of the file is on disk, so an update could be void.
     this.needsWholeWrite = true;

@@ -41,7 +41,9 @@ export class KeyringVault implements Vault {
   }
 
   get saving(): boolean {
-    return this.#queued > 0 || this.#stopTimer !== undefined;
+    // A quit can come before the watcher has told of damage to the file.
+    const damaged = this.#disk !== undefined && !this.#deps.file.isIntact(true);
+    return this.#queued > 0 || this.#stopTimer !== undefined || damaged;
   }
 
   /** Decrypts the records, and tells whether all of them could be read. */

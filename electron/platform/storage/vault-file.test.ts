@@ -142,3 +142,14 @@ test('a start removes the temporary files that a crash left, and no other file',
   await open(folder);
   await expect.poll(() => readdirSync(folder).toSorted()).toEqual(['.notes.part', 'vault.json']);
 });
+
+test('has something to save as soon as its file is damaged, before any watcher has told of it', async () => {
+  const folder = scratchFolder();
+  const { vault, put } = await open(folder);
+  await put('a', 'first');
+  expect(vault.saving).toBe(false);
+  writeFileSync(join(folder, 'vault.json'), '{');
+  expect(vault.saving).toBe(true);
+  await vault.save();
+  expect(await stored(folder, 'a')).toEqual({ token: 'first' });
+});

@@ -1,5 +1,5 @@
-import { realpathSync, watch, type FSWatcher, type Stats } from 'node:fs';
-import { mkdir, readdir, readFile, rm, stat } from 'node:fs/promises';
+import { realpathSync, statSync, watch, type FSWatcher } from 'node:fs';
+import { mkdir, readdir, readFile, rm } from 'node:fs/promises';
 import path from 'node:path';
 import { removePartials, renameWithRetries, syncFolder, writeAtomically } from '../../atomic-write.ts';
 
@@ -20,7 +20,7 @@ export interface VaultFile {
   readUpdates(): Promise<string[]>;
   writeUpdate(id: string, text: string): Promise<void>;
   /** Tells whether the file and its updates are still as this process left them. */
-  isIntact(): Promise<boolean>;
+  isIntact(everyUpdate?: boolean): boolean;
   /** Calls back when another program may have changed or removed one of them. */
   watch(onChange: () => void): void;
   /** Renames a damaged file, and returns its new path. */
@@ -28,8 +28,14 @@ export interface VaultFile {
 }
 
 /** A stamp changes whenever its file does, and outlasts a rename. */
-const stampFrom = ({ ino, size, mtimeMs }: Stats): string => `${ino} ${size} ${mtimeMs}`;
-const stampOf = (file: string): Promise<string> => stat(file).then(stampFrom, () => 'missing');
+function stampOf(file: string): string {
+  try {
+    const { ino, size, mtimeMs } = statSync(file);
+    return `${ino} ${size} ${mtimeMs}`;
+  } catch {
+    return 'missing';
+  }
+}
 
 /** The data folder is made at the first write. */
 export function vaultFile(dataDir: string): VaultFile {
@@ -40,14 +46,10 @@ export function vaultFile(dataDir: string): VaultFile {
   let onChange: (() => void) | undefined;
   let suspicious = false;
 
-  async function unchanged(files: string[]): Promise<boolean> {
-    const found = await Promise.all(files.map(stampOf));
-    return files.every((each, at) => !stamps.has(each) || stamps.get(each) === found[at]);
-  }
+  const unchanged = (file: string): boolean => !stamps.has(file) || stamps.get(file) === stampOf(file);
 
-  async function examine(changed: string): Promise<void> {
-    const files = changed === updates ? [...stamps.keys()] : [changed];
-    if (await unchanged(files.filter((each) => stamps.has(each)))) return;
+  function examine(changed: string): void {
+    if ((changed === updates ? [...stamps.keys()] : [changed]).every(unchanged)) return;
     suspicious = true;
     onChange?.();
   }
@@ -57,13 +59,13 @@ export function vaultFile(dataDir: string): VaultFile {
     try {
       // On Windows, watching a folder by its 8.3 short path can abort the process.
       const watcher = watch(realpathSync.native(folder), { persistent: false });
-      watcher.on('change', (_event, name) => void examine(path.join(folder, String(name))));
+      watcher.on('change', (_event, name) => examine(path.join(folder, String(name))));
       watchers.set(
         folder,
         watcher.on('error', () => watcher.close()),
       );
     } catch {
-      // Where the folder cannot be watched, the next save finds the damage.
+      // Where the folder cannot be watched, the next save or the quit finds the damage.
     }
   }
 
@@ -75,7 +77,7 @@ export function vaultFile(dataDir: string): VaultFile {
     await writeAtomically(target, (handle) => handle.writeFile(text), {
       mode: 0o600,
       durable: true,
-      beforeRename: async (partial) => void stamps.set(target, await stampOf(partial)),
+      beforeRename: async (partial) => void stamps.set(target, stampOf(partial)),
     });
   }
 
@@ -84,7 +86,7 @@ export function vaultFile(dataDir: string): VaultFile {
     async read() {
       // Releases that wrote version 1 named their temporary files in this way.
       void removePartials(dataDir, /^vault\.json\.tmp-/);
-      stamps.set(file, await stampOf(file));
+      stamps.set(file, stampOf(file));
       return readFile(file, 'utf8').catch((error: NodeJS.ErrnoException) => {
         if (error.code === 'ENOENT') return undefined;
         throw error;
@@ -105,11 +107,10 @@ export function vaultFile(dataDir: string): VaultFile {
       );
     },
     writeUpdate: (id, text) => put(path.join(updates, `${encodeURIComponent(id)}.json`), text),
-    isIntact() {
+    isIntact(everyUpdate = false) {
       // With no sign of trouble one update stands for all, so that a save does not cost more with each account.
-      const files = [...stamps.keys()].slice(0, suspicious ? undefined : 2);
-      suspicious = false;
-      return unchanged(files);
+      suspicious = ![...stamps.keys()].slice(0, everyUpdate || suspicious ? undefined : 2).every(unchanged);
+      return !suspicious;
     },
     watch(listener) {
       onChange = listener;
