@@ -119,6 +119,19 @@ test.each([
   },
 );
 
+test('a new secret does not go to the token endpoint of an earlier sign-in', async () => {
+  const revocation = { method: 'POST', auth: 'token' };
+  const provider = await numbered({ clientAuth: 'client_secret_post', clientSecret: 'old', revocation });
+  const entry = provider.providers[0]!;
+  delete entry.endpoints.profile;
+  const accountId = await provider.signIn();
+  const endpoints = { ...entry.endpoints, token: provider.at('/moved') };
+  provider.providers[0] = { ...entry, endpoints, clientSecret: 'the-new-secret' };
+  Object.assign(provider.routes, { '/moved': provider.routes['/token'], '/revoke': [401] });
+  await provider.signOut(await provider.signIn({ accountId }));
+  expect(provider.form('/token')).toMatchObject({ grant_type: 'refresh_token', client_secret: 'old' });
+});
+
 describe('a refresh that comes back after the sign-out', () => {
   /** Signs in, and holds back the response to a refresh. */
   async function refreshing() {

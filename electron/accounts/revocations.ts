@@ -17,7 +17,7 @@ const maybeSamePerson = (a: SignIn, b: SignIn): boolean =>
     : a.connection.settings.id === b.connection.settings.id;
 
 const clientOf = ({ connection: { settings, server } }: SignIn): string =>
-  [settings.clientId, settings.clientAuth, server.endpoints.revocation].join(' ');
+  [settings.clientId, settings.clientAuth, server.endpoints.revocation, server.endpoints.token].join(' ');
 
 /** Tokens stay in the vault until the provider has been told to revoke them. */
 export class Revocations {
