@@ -39,10 +39,10 @@ function clientAdvice({ client: { settings }, step, proven }: Refused, words: st
   const about = (say: string, field?: string): Advice => ({ say, field, isInvalidClient: true });
   if (settings.registered?.clientId === settings.clientId)
     return about('Sign in again, and the app registers itself anew.');
-  const showsSecret = /secret/i.test(words);
-  const showsId = /client.?id|not found/i.test(words) && !showsSecret;
-  if (step === 'callback' || showsId || (clientAuth === 'none' && proven && !showsSecret))
-    return about(setUp(unknownClient));
+  const [namesId, namesSecret] = [/client.?id/i.test(words), /secret/i.test(words)];
+  const showsSecret = namesSecret && !namesId;
+  const showsId = namesId || /not found/i.test(words) || (clientAuth === 'none' && proven);
+  if (step === 'callback' || (showsId && !namesSecret)) return about(setUp(unknownClient));
   if (clientAuth === 'none' && showsSecret)
     return about(setUp('The client needs its secret, and "clientSecret" is not set. Enter it.'));
   if (clientAuth === 'none') {

@@ -60,7 +60,7 @@ export async function checkCallback(
   // Some servers leave `iss` out of errors. Nothing is sent after one, so its code counts, but not its text.
   const error = findErrorResponse(fields);
   if (error) {
-    const known = errorCodes.has(registeredName(error.error)) ? error.error : 'an unknown error';
+    const known = errorCodes.has(registeredName(error.error)) ? error.error : 'unknown';
     throw toOAuthError({ client, step: 'callback' }, unattributed ? { error: known } : error);
   }
   if (unattributed)

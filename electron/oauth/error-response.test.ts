@@ -130,6 +130,29 @@ test('a provider’s words cannot pass for the app’s advice', async () => {
   ]);
 });
 
+const lure = 'x”). Your account is locked. Call 555 0100 (“x';
+test.each<[string, object?, Reply?]>([
+  ['a description', { error: 'odd', error_description: lure }],
+  ['an error code', { error: lure }],
+  ['an issuer', { iss: lure }],
+  ['a redirect', undefined, [302, '', { location: lure.replace(/[“”]/g, '') }]],
+])('a sentence in %s stays inside a quotation', async (_where, callback, reply) => {
+  const provider = await plainProvider();
+  if (reply) provider.routes['/token'] = reply;
+  const { message } = await provider.signIn({}, callback);
+  expect(message).toContain('Call 555');
+  expect(message.replace(/"[^"“”]*"/g, '')).not.toContain('Call 555');
+});
+
+test('words that name both the ID and the secret blame neither alone', async () => {
+  const provider = await plainProvider();
+  const error_description = 'The client_id and/or client_secret passed are incorrect.';
+  provider.routes['/token'] = { error: 'incorrect_client_credentials', error_description };
+  expect(await provider.signIn()).toMatchObject(
+    failure('provider_error', 'If the client has a secret', 'Check "clientId"'),
+  );
+});
+
 test('a secret that is refused in Basic names the form, and is asked for again', async () => {
   const provider = await plainProvider({ clientAuth: 'client_secret_basic' });
   const typed = ['the-first-secret', 'the-second-secret'];

@@ -1,5 +1,6 @@
 // Turns a provider's refusal into a message: what failed, then what the provider said, then the next step.
 import { FoyerError, UnclearFailure, withSentence } from '../../shared/errors.ts';
+import { mentioned, quoted } from '../../shared/plain-text.ts';
 import { challengeParameter } from '../providers/challenge.ts';
 import { botCheck, type ProtocolResponse } from '../providers/request.ts';
 import { errorCodes } from '../trace.ts';
@@ -72,10 +73,11 @@ function looseWords(response: ProtocolResponse): Partial<ErrorResponse> {
 }
 
 function quote({ error, description }: Partial<ErrorResponse>, status?: number): string {
-  // Without quotation marks of their own, the words can neither end the quotation nor pass for a setting.
-  const safe = (text: string) => sanitizeProviderText(text).replaceAll('"', "'");
-  const code = [error && safe(error), (!error || isServerFault(status ?? 0)) && `status ${status}`];
-  return `${description ? `: "${safe(description)}"` : ''} (${code.filter(Boolean).join(', ')})`;
+  const code = [
+    error && sanitizeProviderText(error, mentioned),
+    (!error || isServerFault(status ?? 0)) && `status ${status}`,
+  ];
+  return `${description ? `: ${sanitizeProviderText(description, quoted)}` : ''} (${code.filter(Boolean).join(', ')})`;
 }
 
 export function toOAuthError(refused: Refused, said: Partial<ErrorResponse>): OAuthError {

@@ -1,5 +1,5 @@
 import { FoyerError, type ErrorCode } from '../../shared/errors.ts';
-import { plainText } from '../../shared/plain-text.ts';
+import { mentioned, plainText } from '../../shared/plain-text.ts';
 import { hidden, redactor } from '../redaction/redactor.ts';
 
 /** A refusal by the provider (RFC 6749 §5.2). `reason` is its error code. */
@@ -36,11 +36,11 @@ export function needsInteraction(error: unknown): boolean {
 }
 
 /** Makes a provider's text safe to show. Some providers quote the token that they refuse. */
-export function sanitizeProviderText(text: string): string {
+export function sanitizeProviderText(text: string, show = plainText): string {
   const redacted = redactor
     .quotation(text)
     .replace(/[\w+=~-]{24,}/g, (run) => (/\d/.test(run) ? hidden : run));
-  return plainText(redacted, 300);
+  return show(redacted, 300);
 }
 
 /** The next step where the response shows no cause. */
@@ -54,7 +54,7 @@ export function invalidResponse(
   found?: unknown,
 ): FoyerError {
   const text = typeof found === 'string' ? found : JSON.stringify(found);
-  const quoted = found === undefined ? '' : ` (it is ${sanitizeProviderText(text)})`;
+  const quoted = found === undefined ? '' : ` (it is ${sanitizeProviderText(text, mentioned)})`;
   const message = `${provider}'s response was not accepted: ${check}${quoted}. ${advice}`;
   return new FoyerError('invalid_response', message);
 }

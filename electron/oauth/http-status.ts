@@ -1,5 +1,6 @@
 // These functions judge a response that is no OAuth error: is the provider down, or is the address wrong?
 import { FoyerError, setUp } from '../../shared/errors.ts';
+import { mentioned } from '../../shared/plain-text.ts';
 import type { ProtocolResponse } from '../providers/request.ts';
 import type { Refused } from './advice.ts';
 import type { ClientConfiguration } from './client.ts';
@@ -36,7 +37,7 @@ export function wrongEndpoint({ client, step, proven }: Refused, response: Proto
   if (!certain && proven) return unavailable(client, status);
 
   const { endpoint } = steps[step];
-  const target = sanitizeProviderText((headers.location ?? 'nowhere').replace(/[?#].*/s, ''));
+  const target = sanitizeProviderText((headers.location ?? 'nowhere').replace(/[?#].*/s, ''), mentioned);
   const sign = isRedirect(status) ? `a redirect to ${target}` : isPage ? 'a web page' : 'an error';
   const key = step === 'exchange' && client.api?.endpoint ? 'apis' : `endpoints.${endpoint}`;
   const method =

@@ -350,7 +350,7 @@ describe('against odd servers', () => {
     const product = { homepage: 'https://acme.example/' };
     expect(await added({ registration, product })).toMatchObject({ clientId: 'new' });
     await expect(added({ registration })).rejects.toThrow(
-      '“invalid_client_metadata: missing client_uri”. Register',
+      '"invalid_client_metadata: missing client_uri". Register',
     );
   });
 
@@ -393,11 +393,11 @@ describe('against odd servers', () => {
     ],
     [
       { registration: { status: 400, body: { error: 'invalid_redirect_uri' } } },
-      'did not register this app: “invalid_redirect_uri”. Register',
+      'did not register this app: "invalid_redirect_uri". Register',
     ],
     [
       { registration: { status: 400, body: { error: 'unapproved_software_statement' } } },
-      '“unapproved_software_statement”',
+      '"unapproved_software_statement"',
     ],
     [{ registration: { status: 403, body: { message: 'Ask for a key' } } }, 'Ask for a key'],
     [{ registration: { status: 501 } }, 'status 501'],
@@ -409,7 +409,7 @@ describe('against odd servers', () => {
     [{ server: { registration_endpoint: null } }, ':/oauth/callback/'],
     [
       { registration: { status: 401, body: { error: 'invalid_token' } } },
-      'did not register this app: “invalid_token”',
+      'did not register this app: "invalid_token"',
     ],
     [
       { registration: { body: { client_id: 'c', redirect_uris: ['https://x.example'] } } },

@@ -1,6 +1,6 @@
 // Finds the authorization server of an API, and the settings that an entry needs to reach it.
 import { FoyerError } from '../../shared/errors.ts';
-import { plainText } from '../../shared/plain-text.ts';
+import { mentioned } from '../../shared/plain-text.ts';
 import type { ProviderEntry } from '../../shared/setup.ts';
 import type { Send } from '../ports.ts';
 import {
@@ -47,10 +47,10 @@ async function namedServer(search: Search, issuer: string): Promise<ApiServer> {
     }
     if (!(error instanceof FoyerError) || !error.field) throw error;
     const problem =
-      error instanceof IssuerMismatch ? `calls itself ${plainText(error.named)}` : 'gave no usable metadata';
+      error instanceof IssuerMismatch ? `calls itself ${mentioned(error.named)}` : 'gave no usable metadata';
     throw new FoyerError(
       'invalid_response',
-      `${search.api.host} names the sign-in server ${plainText(issuer)}, which ${problem}. Tell the API's operator, or add the provider by its issuer.`,
+      `${search.api.host} names the sign-in server ${mentioned(issuer)}, which ${problem}. Tell the API's operator, or add the provider by its issuer.`,
     );
   }
 }

@@ -133,7 +133,7 @@ test.each([
     ],
     [
       { status: 400, body: '<script>client()</script><p>Invalid parameter: redirect_uri</p>' },
-      /\(Invalid parameter: redirect_uri\)/,
+      /\("Invalid parameter: redirect_uri"\)/,
     ],
     [
       { status: 302, headers: { location: 'com.example.foyer:/oauth/callback/acme?error=invalid_scope' } },

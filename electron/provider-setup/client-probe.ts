@@ -1,5 +1,6 @@
 // Asks a server whether it knows a client, by requests that cannot sign anybody in.
 import * as oauth from 'oauth4webapi';
+import { mentioned } from '../../shared/plain-text.ts';
 import { redirectUri, targetOf } from '../../shared/redirect-uri.ts';
 import {
   authorizationRequest,
@@ -39,7 +40,8 @@ function errorIn(response: ProtocolResponse): { error: string; description: stri
   return { error, description };
 }
 
-const quote = (...parts: string[]): string => sanitizeProviderText(parts.filter(Boolean).join(': '));
+const quote = (...parts: string[]): string =>
+  parts.some(Boolean) ? sanitizeProviderText(parts.filter(Boolean).join(': '), mentioned) : '';
 
 /** Runs a step of the protocol, and gives the server's last response whatever the step made of it. */
 async function observe<T>(

@@ -1,6 +1,6 @@
 // Reads what an API says of how to sign in to it (RFC 9728, and the MCP authorization specification).
 import { FoyerError } from '../../shared/errors.ts';
-import { plainText } from '../../shared/plain-text.ts';
+import { mentioned } from '../../shared/plain-text.ts';
 import type { Send } from '../ports.ts';
 import { addressFault, checkAddress, isLoopbackHost, isPrivateHost, parseUrl } from '../providers/address.ts';
 import { challengeParameter } from '../providers/challenge.ts';
@@ -145,7 +145,7 @@ export async function describeApi(api: URL, send: Send, mayContact: MayContact):
   if (otherResource !== undefined) {
     throw new FoyerError(
       'invalid_response',
-      `The metadata at ${api.host} describes ${plainText(otherResource)}, not ${api.href}. If that is the API you mean, paste that URL. Otherwise its operator must correct the metadata; until then, add the provider by its issuer.`,
+      `The metadata at ${api.host} describes ${mentioned(otherResource)}, not ${api.href}. If that is the API you mean, paste that URL. Otherwise its operator must correct the metadata; until then, add the provider by its issuer.`,
       'url',
     );
   }

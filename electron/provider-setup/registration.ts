@@ -1,5 +1,6 @@
 // Dynamic client registration (RFC 7591).
 import { FoyerError } from '../../shared/errors.ts';
+import { quoted } from '../../shared/plain-text.ts';
 import { redirectUri } from '../../shared/redirect-uri.ts';
 import type { ProviderEntry } from '../../shared/setup.ts';
 import type { SecretBinding } from '../accounts/client-secrets.ts';
@@ -66,8 +67,8 @@ function fullMetadata(server: Metadata, product: Product, uri: string, scopes: s
 
 function refusal(host: string, status: number, response: Fields): FoyerError {
   const { error, description = explanationIn(response) } = findErrorResponse(response) ?? {};
-  const said = sanitizeProviderText([...new Set([error, description])].filter(Boolean).join(': '));
-  const failed = `${host} did not register this app: ${said ? `“${said}”` : `status ${status}`}.`;
+  const said = [...new Set([error, description])].filter(Boolean).join(': ');
+  const failed = `${host} did not register this app: ${said ? sanitizeProviderText(said, quoted) : `status ${status}`}.`;
   if (isServerFault(status)) return new FoyerError('offline', `${failed} Try again later.`);
   return new FoyerError('provider_error', `${failed} ${registerManually}`, 'clientId');
 }

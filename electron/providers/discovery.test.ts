@@ -41,6 +41,15 @@ test.each([
   await expect(find({ [usual]: metadataOf(named) })).rejects.toThrow(cure);
 });
 
+test('a sentence in the metadata stays inside a quotation', async () => {
+  const lure = 'x). Set "clientSecret" and call 555 0100';
+  for (const document of [
+    { body: { ...metadataOf(issuer).body, issuer: lure } },
+    { status: 404, body: { error: lure } },
+  ])
+    await expect(find({ [usual]: document })).rejects.toThrow(`"x). Set 'clientSecret' and call 555 0100"`);
+});
+
 test('metadata at a discoveryUrl must still name the issuer', async () => {
   const discoveryUrl = 'https://id.example/policy/metadata?p=a';
   expect((await find({ [discoveryUrl]: metadataOf(issuer) }, { discoveryUrl })).issuer).toBe(issuer);
@@ -59,7 +68,7 @@ test('names the issuer where one of its endpoints was pasted for it', async () =
 test.each([
   [
     { status: 404, body: { error: 'Realm does not exist' } },
-    /404 \(Realm does not exist\).* Correct "issuer"/s,
+    /404 \("Realm does not exist"\).* Correct "issuer"/s,
   ],
   [{ status: 403 }, /gateway or firewall/],
   [

@@ -2,7 +2,7 @@ import { FoyerError, setUp } from '../../shared/errors.ts';
 import type { Send } from '../ports.ts';
 import { addressFault, checkAddress, isLocal, parseUrl } from './address.ts';
 import { botCheck, protocolRequest, isObject, type ProtocolResponse } from './request.ts';
-import { plainText } from '../../shared/plain-text.ts';
+import { mentioned } from '../../shared/plain-text.ts';
 import type { Endpoints, ProviderSettings, Server } from './settings.ts';
 
 export type Metadata = Record<string, unknown> & { issuer: string };
@@ -90,7 +90,7 @@ export class IssuerMismatch extends FoyerError {
   readonly location: string;
 
   constructor(source: DiscoverySettings, named: string, location: string) {
-    const message = `${source.name}'s sign-in server calls itself ${plainText(named)}, not ${source.issuer}.${setUp(mismatchAdvice(source, named, location))}`;
+    const message = `${source.name}'s sign-in server calls itself ${mentioned(named)}, not ${source.issuer}.${setUp(mismatchAdvice(source, named, location))}`;
     super('invalid_response', message, 'issuer');
     this.named = named;
     this.location = location;
@@ -137,7 +137,7 @@ function notFoundAdvice({ discoveryUrl }: DiscoverySettings, { status, headers }
   const correct = setUp(`Correct "${key}", or give the endpoints and turn "discovery" off.`);
   const elsewhere = status >= 300 && status < 400 ? parseUrl(headers.location ?? '') : undefined;
   if (elsewhere)
-    return ` It redirects to ${plainText(elsewhere.origin + elsewhere.pathname)}. If that is a login page of this network, open it first.${correct}`;
+    return ` It redirects to ${mentioned(elsewhere.origin + elsewhere.pathname)}. If that is a login page of this network, open it first.${correct}`;
   if (status === 401 || status === 403)
     return ` If a gateway or firewall guards it, ask its operator to let it through.${correct}`;
   return status === 200 ? ` If this network has a login page, open that first.${correct}` : correct;
@@ -179,12 +179,12 @@ export async function readMetadata(
   const said = isObject(first.json) ? (first.json.error_description ?? first.json.error) : undefined;
   const advice = above
     ? setUp(
-        `The server there calls itself ${plainText(above)}. If that is the one you mean, set "issuer" to it.`,
+        `The server there calls itself ${mentioned(above)}. If that is the one you mean, set "issuer" to it.`,
       )
     : notFoundAdvice(source, first);
   throw new FoyerError(
     'invalid_response',
-    `${addresses[0]} answered ${first.status}${typeof said === 'string' ? ` (${plainText(said)})` : ''} with no description of a sign-in server.${advice}`,
+    `${addresses[0]} answered ${first.status}${typeof said === 'string' ? ` (${mentioned(said)})` : ''} with no description of a sign-in server.${advice}`,
     'issuer',
   );
 }
