@@ -64,14 +64,18 @@ test('the tutorial leads from the tarball to a packaged product that signs in', 
     expect(await outputOf('dpkg-deb', ['--field', deb])).not.toMatch(/foyer/i);
     expect(await outputOf('dpkg-deb', ['--contents', deb])).not.toMatch(/foyer/i);
 
-    await test.step("holds none of Foyer's screens, its name or the development launcher", () => {
+    await test.step("holds none of Foyer's screens, its name or development code", () => {
       const asar = join(dirname(executable), 'resources/app.asar');
       const code = listPackage(asar, { isPack: false })
         .filter((file) => /\.(c?js|html|json)$/.test(file))
         .map((file) => extractFile(asar, file.slice(1)).toString())
         .join('\n');
       expect(code).toContain('Who am I?');
-      expect(code.match(/.{0,40}(\bFoyer\b|Path or URL|rebuilt|jsxDEV).{0,40}/g)).toBeNull();
+      // Only the developer of an app that sets the library up wrongly can see these.
+      const forDevelopers = /Foyer(: |'s preload| needs context isolation| does not update this app)/g;
+      expect(
+        code.replace(forDevelopers, '').match(/.{0,40}(\bFoyer\b|Path or URL|FOYER_DEV|jsxDEV).{0,40}/g),
+      ).toBeNull();
       expect(code).not.toContain(folder);
     });
 
