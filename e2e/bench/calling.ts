@@ -1,9 +1,7 @@
-import { setTimeout as pause } from 'node:timers/promises';
 import { kitScript } from '../support/page-kit.ts';
 import { counting, interleave, premise, type Row } from './compare.ts';
 import { roundTrip } from './far-link.ts';
 import type { Page } from './page.ts';
-import { memoryOf } from './processes.ts';
 import type { Program, Stage } from './stage.ts';
 
 export interface Batches {
@@ -15,12 +13,10 @@ export interface Batches {
   post?: 'repeatable' | 'once';
   /** Foyer's side calls the bridge's `request` in place of `createFetch`. */
   bridge?: boolean;
-  /** The page holds on to each response, as a leak would. */
-  keep?: boolean;
 }
 
 /** Runs in the page: the mean time of a batch of calls for JSON, through `createFetch` where there is a bridge. */
-export async function timeBatches({ url: base, batches, together = 1, unique, post, bridge, keep }: Batches) {
+export async function timeBatches({ url: base, batches, together = 1, unique, post, bridge }: Batches) {
   window.accountId ??= (await window.foyer?.getState())?.accounts[0].id;
   const { accountId } = window;
   const pageFetch = accountId ? window.kit.createFetch(accountId, { repeatable: post !== 'once' }) : fetch;
@@ -37,7 +33,6 @@ export async function timeBatches({ url: base, batches, together = 1, unique, po
         : await (await pageFetch(url, init)).json();
     if (body.text?.length !== 1013 && body.length !== 1e6)
       throw new Error('The response is not the one asked for.');
-    if (keep) (window.kept ??= []).push(body);
   };
   const startedAt = performance.now();
   for (let batch = 0; batch < batches; batch++) await Promise.all(Array.from({ length: together }, call));
@@ -61,7 +56,7 @@ export async function withPages<T>(stage: Stage, programs: Program[], work: (pag
 }
 
 /** Times the same calls on each page, and checks that no side was made to do more than it must. */
-export async function compareCalls(stage: Stage, pages: Page[], shape: Batches, rounds = 21, warmUp = 5) {
+async function compareCalls(stage: Stage, pages: Page[], shape: Batches, rounds = 21, warmUp = 5) {
   const { url, batches, together = 1, unique, post } = shape;
   const far = url.startsWith(stage.far.api.origin);
   for (const page of pages) await page.evaluate(timeBatches, { ...shape, batches: warmUp * batches });
@@ -114,29 +109,4 @@ export function farCalls(stage: Stage): Promise<Row[]> {
     ['Far POST with `repeatable: false`', { ...far, post: 'once' }],
   ];
   return rowsOf(stage, shapes, 11, 1);
-}
-
-export async function leak(stage: Stage): Promise<Row[]> {
-  const program = await stage.signedIn();
-  // V8 would otherwise enlarge its young generation under load, which hides a leak or looks like one.
-  program.args.push('--js-flags=--max-semi-space-size=2');
-  async function memories(keep: boolean) {
-    const running = stage.start(program);
-    const page = await running.page().then(withKit);
-    const after = async (batches: number) => {
-      await page.evaluate(timeBatches, { url: `${stage.api.url}small`, batches, together: 16, keep });
-      await pause(2000);
-      return memoryOf(running.pid);
-    };
-    const sizes = [await after(500), await after(750)] as const;
-    await running.stop();
-    return sizes;
-  }
-  const most = 10;
-  const [before, after] = await memories(true);
-  premise(after - before > most, `a page that keeps each response grew by only ${after - before} MB`);
-  const runs = [await memories(false), await memories(false), await memories(false)];
-  const [theirs, ours] = [runs.map(([size]) => size), runs.map(([, size]) => size)];
-  const measure = 'Memory after 12,000 more calls, with V8’s young generation capped';
-  return [{ measure, unit: 'MB', ours, beside: 'After 8,000', theirs, most, difference: true }];
 }

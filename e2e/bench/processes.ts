@@ -3,16 +3,6 @@ import { readIfThere } from '../support/wait.ts';
 
 export const now = () => performance.timeOrigin + performance.now();
 
-/** Gives how far this process's fine clock is ahead of the system's. It also runs in a page. */
-export function clockError() {
-  const errors = Array.from({ length: 21 }, () => {
-    const start = Date.now();
-    while (Date.now() === start);
-    return performance.timeOrigin + performance.now() - Date.now();
-  });
-  return errors.toSorted((a, b) => a - b)[10]!;
-}
-
 function family(pid: number): number[] {
   let threads: string[] = [];
   try {

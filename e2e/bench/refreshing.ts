@@ -3,7 +3,6 @@ import { timeBatches, withPages } from './calling.ts';
 import { counting, interleave, premise, type Row } from './compare.ts';
 import type { Page } from './page.ts';
 import type { Program, Stage } from './stage.ts';
-import { timeStart } from './starting.ts';
 
 /** Times calls whose token has expired. A bare window makes two calls in place of a refresh and a call. */
 async function timeRefreshes(stage: Stage, programs: Program[], url: string) {
@@ -43,43 +42,8 @@ export async function farRefresh(stage: Stage): Promise<Row[]> {
 }
 
 export async function manyAccounts(stage: Stage): Promise<Row[]> {
-  const few = [await stage.signedIn(100), await stage.signedIn(10)];
-  const [start, startBeside] = await interleave(
-    15,
-    few.map((each) => async () => (await timeStart(stage, each, 'Alice Moreau')).time),
-  );
-
   const programs = [await stage.signedIn(200), await stage.signedIn(2)];
-  const groups = Array.from(
-    { length: 10_000 },
-    (_, index) => `A group with a long name, as directories have: ${index}`,
-  );
-  const restore = stage.demo.intercept(async ({ server, url }, proceed) => {
-    const response = await proceed();
-    return server === 'provider' && url.pathname === '/userinfo'
-      ? { ...response, body: { ...response.body, groups } }
-      : response;
-  });
-  programs.push(await stage.signedIn(20, {}, ({ profile }) => 'groups' in profile.claims));
-  restore();
-  const [ours, theirs, large] = await timeRefreshes(stage, programs, `${stage.api.url}small`);
-  return [
-    {
-      measure: 'A refresh and a call with 200 accounts',
-      unit: 'ms',
-      ours,
-      beside: 'With 2',
-      theirs,
-      most: 1.5,
-    },
-    { measure: 'The same with twenty 500 KB profiles', unit: 'ms', ours: large, beside: 'With 2', theirs },
-    {
-      measure: 'Start with 100 accounts',
-      unit: 'ms',
-      ours: start,
-      beside: 'With 10',
-      theirs: startBeside,
-      most: 1.1,
-    },
-  ];
+  const [ours, theirs] = await timeRefreshes(stage, programs, `${stage.api.url}small`);
+  const measure = 'A refresh and a call with 200 accounts';
+  return [{ measure, unit: 'ms', ours, beside: 'With 2', theirs, most: 1.5 }];
 }

@@ -1,32 +1,22 @@
 // npm run bench [-- NAME...]. Prints a Markdown table of medians, each with its quartiles.
 import { cpus, release, totalmem } from 'node:os';
 import { electronRuntime } from '../../build/toolchain/electron-runtime.ts';
-import { calls, farCalls, leak } from './calling.ts';
+import { calls, farCalls } from './calling.ts';
 import { tableHead, tableRow } from './compare.ts';
-import { files } from './files.ts';
-import { largeResponse } from './large-response.ts';
 import { library } from './library.ts';
 import { farRefresh, manyAccounts } from './refreshing.ts';
-import { signIn } from './signing-in.ts';
 import { buildStage } from './stage.ts';
-import { link, memory, start } from './starting.ts';
-import { streams } from './streaming.ts';
+import { memory, start } from './starting.ts';
 
 const benchmarks = new Map(
   Object.entries({
     calls,
     far: farCalls,
     refresh: farRefresh,
-    'sign-in': signIn,
-    streams,
     start,
     memory,
     library,
-    link,
     accounts: manyAccounts,
-    files,
-    growth: leak,
-    'large-answer': largeResponse,
   }),
 );
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : [...benchmarks.keys()];

@@ -83,15 +83,14 @@ export async function buildStage() {
   }
 
   /** A data folder with this many accounts, and a providers file that names one provider. */
-  async function signedIn(count = 1, changes: object = {}, complete = (_account) => true) {
-    const entries = providerIds.map((id) => ({ ...entry, ...changes, id }));
+  async function signedIn(count = 1) {
+    const entries = providerIds.map((id) => ({ ...entry, id }));
     const app = await foyer(entries).start();
     for (let index = 0; index < count; index++) {
       // A page may open only so many tabs without a click.
       if (index === 100) await app.restart();
       await quickSignIn(app, { providerId: providerIds[index >> 1], user: index % 2 ? 'bob' : 'alice' });
     }
-    await app.until(({ accounts }) => accounts.every(complete));
     await app.quit();
     writeFileSync(app.providersFile!, JSON.stringify({ providers: entries.slice(0, 1) }));
     return app;
@@ -110,7 +109,6 @@ export async function buildStage() {
     desktop,
     entry,
     moveProviderFar,
-    foyer,
     bare,
     packageWith,
     fetching,

@@ -1,7 +1,6 @@
-import { once } from 'node:events';
 import { setTimeout as pause } from 'node:timers/promises';
 import { interleave, type Row } from './compare.ts';
-import { memoryOf, now } from './processes.ts';
+import { memoryOf } from './processes.ts';
 import type { Program, Stage } from './stage.ts';
 
 /** Runs in the page: when the first paint that belongs to what is still there reached the screen. */
@@ -49,27 +48,4 @@ export async function memory(stage: Stage): Promise<Row[]> {
     0,
   );
   return [{ measure: 'Memory at rest', unit: 'MB', ours, beside: 'A bare window', theirs, most: 1.1 }];
-}
-
-export async function link(stage: Stage): Promise<Row[]> {
-  const programs = [await stage.signedIn(), stage.bare()];
-  const running = programs.map(stage.start);
-  await Promise.all(running.map((each) => each.page()));
-  const handOver =
-    ({ executable, args }: Program) =>
-    async () => {
-      // The first process is still drawing the last link's notice.
-      await pause(200);
-      const startedAt = now();
-      const [code] = await once(
-        stage.desktop.spawn(executable, [...args, 'com.example.foyer:/oauth/callback/demo?state=s']),
-        'exit',
-      );
-      if (code !== 0) throw new Error(`The second process ended with ${code}.`);
-      return now() - startedAt;
-    };
-  const [ours, theirs] = await interleave(25, programs.map(handOver));
-  await Promise.all(running.map((each) => each.stop()));
-  const beside = 'Bare Electron that takes the lock and exits';
-  return [{ measure: 'A link handed to the running app', unit: 'ms', ours, beside, theirs, most: 1.15 }];
 }

@@ -8,9 +8,7 @@ app.on('session-created', (session) => session.setSpellCheckerLanguages([]));
 if (!app.requestSingleInstanceLock()) app.exit(0);
 else
   void app.whenReady().then(() => {
-    const piping = app.commandLine.hasSwitch('pipes');
-    if (piping) require('./pipes.cjs');
-    const webPreferences = { spellcheck: false, ...(piping && { preload: `${__dirname}/preload.cjs` }) };
+    const webPreferences = { spellcheck: false };
     // A file loads soonest, but Chromium caches preflights only for a page with a real origin.
     const page = app.commandLine.getSwitchValue('page') || `file://${process.resourcesPath}/index.html`;
     return new BrowserWindow({ width: 1040, height: 720, webPreferences }).loadURL(page);

@@ -1,3 +1,0 @@
-const { contextBridge, ipcRenderer } = require('electron');
-
-contextBridge.exposeInMainWorld('pipe', (...call) => ipcRenderer.invoke(...call));
