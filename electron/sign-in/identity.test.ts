@@ -90,7 +90,8 @@ test('knows an account that the first release told by its email address', async 
 
 test('does not take an id that had to be hidden for everybody’s', async () => {
   const provider = await plainProvider();
-  for (const login of ['ada', 'bob']) await signInAs(provider, { id: 'the-access-token', login });
+  provider.routes['/token'] = { access_token: 'k3Jd92mQx7Lp0sTz' };
+  for (const login of ['ada', 'bob']) await signInAs(provider, { id: 'k3Jd92mQx7Lp0sTz', login });
   expect(ids(provider)).toEqual(['ada', 'bob']);
 });
 
