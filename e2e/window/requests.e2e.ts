@@ -160,11 +160,12 @@ test('a stream shows each event as it arrives, and Stop ends it and keeps them',
 test('plain text is shown before its end', async () => {
   test.skip(sniffsStreams(), 'This Electron holds back the first 1 KiB of plain text.');
   const log = new Readable({ read() {} });
-  log.push('Starting');
+  // A last letter would be held back whenever one of the run's random tokens begins with it.
+  log.push('Starting!');
   await sendCanned(typed('text/plain', log));
-  await expect(line('Starting')).toBeVisible();
+  await expect(line('Starting!')).toBeVisible();
   log.push(null);
-  await expect(response().getByRole('tree')).toHaveText('Starting');
+  await expect(response().getByRole('tree')).toHaveText('Starting!');
 });
 
 test('text is decoded and stays text, and the raw bytes are one click away', async () => {
