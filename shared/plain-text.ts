@@ -12,7 +12,7 @@ export function plainText(text: string, most = 200): string {
 
 /** Quotes someone else's words. With no quotation marks of their own, they cannot end it and go on as the app's. */
 export const quoted = (text: string, most?: number): string =>
-  `"${plainText(text, most).replace(/[\p{Quotation_Mark}″ʺ]+/gu, "'")}"`;
+  `"${plainText(text, most).replace(/[\p{Quotation_Mark}″ʺ˝❝❞〃‶]+/gu, "'")}"`;
 
 /** Gives someone else's code or address as it is, and quotes whatever could be a sentence in its place. */
 export const mentioned = (text: string, most = 200): string =>

@@ -149,7 +149,7 @@ export class ApiCall {
       else if (used && headers.range && hop.method !== 'HEAD' && isByteSlice(status, shown)) {
         response.discard();
         throw notAllowed(
-          'A slice of bytes is passed on only for a GET with Range: bytes=first-last. Use that.',
+          'A slice of bytes is passed on only for a GET with Range: bytes=first-last, from a server that sends all of it. Use that, or leave Range out.',
         );
       }
       return {
