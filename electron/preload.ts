@@ -1,18 +1,15 @@
 // This is `foyer/preload`. It gives its page `window.foyer`, and main decides whether that page is served.
 import { contextBridge, ipcRenderer, type IpcRendererEvent } from 'electron';
-import {
-  calls,
-  channel,
-  type CallName,
-  type Events,
-  type Output,
-  type StateRequest,
-} from '../shared/contract.ts';
+import { channel, type Events, type StateRequest } from '../shared/channels.ts';
+import type { CallName, Output } from '../shared/contract.ts';
 import { withBody, type BodyReader } from '../shared/deferred-body.ts';
 import { valueOf, type Result } from '../shared/errors.ts';
 import { applyPatch, diffState, type StatePatch } from '../shared/state-patch.ts';
 import type { State } from '../shared/views.ts';
 import type { PageSetUp } from './ipc/set-up-faults.ts';
+
+// The build takes these from the contract, so that no page has to load its schemas.
+declare const CALL_NAMES: CallName[];
 
 const noMain = 'Nothing answers the bridge. In the main process, call createFoyer before the app is ready.';
 const refusal = (message: string): Result<never> => ({ ok: false, error: { code: 'not_allowed', message } });
@@ -89,7 +86,7 @@ function watchState(listener: (patch: StatePatch) => void): () => void {
 }
 
 const bridge = {
-  ...Object.fromEntries((Object.keys(calls) as CallName[]).map((name) => [name, caller(name)])),
+  ...Object.fromEntries(CALL_NAMES.map((name) => [name, caller(name)])),
   request: apiCaller('request'),
   download: apiCaller('download'),
   upload: apiCaller('upload'),

@@ -169,19 +169,6 @@ export type CallName = keyof typeof calls;
 export type Input<Name extends CallName> = NonNullable<(typeof calls)[Name]['types']>['input'];
 export type Output<Name extends CallName> = NonNullable<(typeof calls)[Name]['types']>['value'];
 
-/** What main sends unasked. */
-export interface Events {
-  state: StatePatch;
-  progress: Progress;
-  piece: Piece;
-}
-
-/** The preload asks for the state once, or for its patches, or says that the page's scripts have loaded. */
-export const stateRequests = ['getState', 'watchState', 'pageLoaded'] as const;
-export type StateRequest = (typeof stateRequests)[number];
-
-export const channel = (name: CallName | keyof Events | StateRequest): string => `foyer:${name}`;
-
 /** `window.foyer`. */
 export type Foyer = {
   [Name in CallName]: (

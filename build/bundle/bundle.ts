@@ -50,7 +50,7 @@ async function buildPart(part: InlineConfig, define: Record<string, string>): Pr
   process.env.NODE_ENV = 'production';
   await build({
     ...part,
-    define,
+    define: { ...part.define, ...define },
     build: {
       emptyOutDir: false,
       minify: true,

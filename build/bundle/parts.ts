@@ -4,6 +4,7 @@ import { builtinModules, createRequire } from 'node:module';
 import { readFileSync, realpathSync } from 'node:fs';
 import path from 'node:path';
 import { normalizePath, type InlineConfig, type Plugin, type PluginOption } from 'vite';
+import { calls } from '../../shared/contract.ts';
 import type { ProductFile } from '../product-file.ts';
 import { projectFolderOf, root, sourceFile } from '../project.ts';
 
@@ -38,6 +39,8 @@ export function mainProcess(
         ],
         // Many packages name a UMD file as `main`, whose inner require calls a bundler cannot follow.
         resolve: { mainFields: ['module', 'main'] },
+        // Inlining would repeat the public suffix list, which is one long string.
+        optimization: { inlineConst: false },
         // The output is flat, so that __dirname is the bundle's root in every chunk.
         output: {
           format: 'cjs',
@@ -61,6 +64,7 @@ export function productMain(outDir: string, entry: string, external: string[]): 
 export function preload(outDir: string, name: string): InlineConfig {
   return {
     ...common,
+    define: { CALL_NAMES: JSON.stringify(Object.keys(calls)) },
     build: {
       outDir,
       target: pageTarget,

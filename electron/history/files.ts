@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
-import { mkdir, readdir, readFile, rm } from 'node:fs/promises';
+import { readFileSync } from 'node:fs';
+import { mkdir, readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { FoyerError } from '../../shared/errors.ts';
 import type { HistoryEntry } from '../../shared/history.ts';
@@ -52,13 +53,17 @@ export function historyFiles(dataDir: string, cipher: Cipher | undefined): Histo
   return {
     async read(accountId, name) {
       if (!cipher) return [];
-      const bytes = await readFile(join(folderOf(accountId), name)).catch((error: unknown) => {
-        if (codeOf(error) !== 'ENOENT') throw failure(name, 'read', error);
-      });
+      let bytes: Buffer;
       try {
-        const stored =
-          bytes && (JSON.parse((await cipher.decrypt(bytes)).text) as { version: number; entries: [] });
-        return stored?.version === version ? stored.entries : [];
+        // The first screen waits for the drafts, and at the start each turn of the event loop is a long one.
+        bytes = readFileSync(join(folderOf(accountId), name));
+      } catch (error) {
+        if (codeOf(error) === 'ENOENT') return [];
+        throw failure(name, 'read', error);
+      }
+      try {
+        const stored = JSON.parse((await cipher.decrypt(bytes)).text) as { version: number; entries: [] };
+        return stored.version === version ? stored.entries : [];
       } catch {
         // The same key has opened the account, so the file is damaged, and a new history takes its place.
         return [];

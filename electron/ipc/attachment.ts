@@ -1,5 +1,5 @@
 import type { WebContents, WebFrameMain } from 'electron';
-import { channel, type Events } from '../../shared/contract.ts';
+import { channel, type Events } from '../../shared/channels.ts';
 import { diffState } from '../../shared/state-patch.ts';
 import type { State } from '../../shared/views.ts';
 import type { Caller, Core } from '../core.ts';

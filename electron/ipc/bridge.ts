@@ -1,5 +1,6 @@
 import { BrowserWindow, ipcMain, type InputEvent, type IpcMainInvokeEvent, type WebContents } from 'electron';
-import { calls, channel, type CallName, type StateRequest } from '../../shared/contract.ts';
+import { channel, type StateRequest } from '../../shared/channels.ts';
+import { calls, type CallName } from '../../shared/contract.ts';
 import { FoyerError, toFailure, type Result } from '../../shared/errors.ts';
 import type { Core } from '../core.ts';
 import { Attachment } from './attachment.ts';
@@ -17,8 +18,6 @@ export interface BridgeDependencies {
   /** Is told of each click or key press, which no script can forge. */
   onInput: () => void;
 }
-
-export type Bridge = ReturnType<typeof serveBridge>;
 
 const deliberateInput = ['mouseDown', 'rawKeyDown', 'keyDown', 'touchStart'];
 

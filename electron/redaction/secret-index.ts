@@ -7,7 +7,7 @@ const widestStep = 24;
 const filterBits = 17;
 /** With this bit set, a letter is in lower case. Host names and header names lose their case. */
 const lower = 0x20;
-const [keyA = 1, keyB = 1] = crypto.getRandomValues(new Int32Array(2)).map((key) => key | 1);
+const randomKey = (): number => crypto.getRandomValues(new Int32Array(1))[0]! | 1;
 const viewOf = (bytes: Buffer): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
 /** Lists how a secret reads in the bytes themselves, and how it reads once they are unescaped. */
@@ -38,6 +38,9 @@ export class SecretIndex {
   readonly #inEcho = new Uint8Array(256).fill(1, 0x21, 0x7f).fill(0, 0x22, 0x23);
   #shortest = Infinity;
   #longest = 0;
+  /** The keys are random, so that nobody can prepare text that collides. */
+  #keyA = 0;
+  #keyB = 0;
 
   /** A sample has four to eight bytes, and no shorter secret is found. */
   constructor(sample: number) {
@@ -50,6 +53,9 @@ export class SecretIndex {
   }
 
   add(secret: string): void {
+    // They are drawn only now, because loading Node's cryptography would hold up the app's start.
+    this.#keyA ||= randomKey();
+    this.#keyB ||= randomKey();
     const unusual = /[^#-~]|\+/.test(secret);
     for (const form of formsOf(secret).filter(({ length }) => length >= this.#sample)) {
       const view = viewOf(form);
@@ -64,7 +70,7 @@ export class SecretIndex {
       for (let size = 1; size <= 4; size++) {
         const start = form.readUIntLE(0, size) | 0;
         this.#starts.add(start);
-        this.#filter[Math.imul(start, keyA) >>> (32 - filterBits)] = 1;
+        this.#filter[Math.imul(start, this.#keyA) >>> (32 - filterBits)] = 1;
       }
       if (unusual) for (const byte of form) if (byte >= 0x20) this.#inEcho[byte] = 1;
       this.#shortest = Math.min(this.#shortest, form.length);
@@ -107,17 +113,16 @@ export class SecretIndex {
     let first = bytes.length;
     for (let at = first - 1, start = 0; at >= 0 && at >= bytes.length - this.#longest; at--) {
       start = (start << 8) | bytes[at]!;
-      if (this.#filter[Math.imul(start, keyA) >>> (32 - filterBits)] === 1 && this.#starts.has(start))
+      if (this.#filter[Math.imul(start, this.#keyA) >>> (32 - filterBits)] === 1 && this.#starts.has(start))
         first = at;
     }
     return first;
   }
 
-  /** The keys are random, so that nobody can prepare text that collides. */
   #hash(view: DataView, at: number): number {
     const first = view.getInt32(at, true) | (lower * 0x01010101);
     const second = view.getInt32(at + this.#sample - 4, true) | (lower * 0x01010101);
-    return (Math.imul(first, keyA) + Math.imul(second, keyB)) >>> 2;
+    return (Math.imul(first, this.#keyA) + Math.imul(second, this.#keyB)) >>> 2;
   }
 
   #search(bytes: Buffer): Span[] {
