@@ -64,16 +64,16 @@ const setUp: PageSetUp = {
 };
 const watching = ask('watchState', setUp).catch(() => undefined);
 
-/** A page that waits for a state would otherwise never learn why none comes. */
-function reportRefusal(): void {
+/** Has main open the keyring. A page that waits for a state is told if none will come, and why. */
+function expectState(): void {
+  if (state?.storage !== 'keyring') ask('pageLoaded').catch(() => undefined);
   void watching.then(
     (result) => state || result?.ok || console.error(`Foyer: ${result?.error.message ?? noMain}`),
   );
 }
 
 function watchState(listener: (patch: StatePatch) => void): () => void {
-  if (state?.storage !== 'keyring') ask('pageLoaded').catch(() => undefined);
-  reportRefusal();
+  expectState();
   let started = false;
   const relay = (patch?: StatePatch): void => {
     if (!state) return;
@@ -93,7 +93,7 @@ const bridge = {
   readPicture: apiCaller('readPicture'),
   getState: async () => valueOf(await ask<State>('getState').catch(() => refusal(noMain))),
   onState(listener: (state: State) => void) {
-    reportRefusal();
+    expectState();
     return onPatch(() => state && listener(state));
   },
   watchState,

@@ -22,6 +22,17 @@ const bothForms = (prefix: string): Rolldown.OutputOptions[] =>
     dynamicImportInCjs: false,
   }));
 
+/** An app that is bundled to one file runs all its imports before `ready`, and these two take Node long to load. */
+const lateBuiltins: Rolldown.Plugin = {
+  name: 'foyer:late-builtins',
+  renderChunk: (code) =>
+    code.replace(
+      /^import (\{[\w, ]+\}) from ("node:(?:crypto|http)");$/gm,
+      (_line, names: string, id: string) =>
+        `const ${names.replaceAll(' as ', ': ')} = process.getBuiltinModule(${id});`,
+    ),
+};
+
 /** Each part is built as it is for the app, with other entries and outputs. */
 function parts(outDir: string): Record<string, [InlineConfig, BuildOptions]> {
   const [main, page] = [mainProcess(outDir), preload(outDir, 'preload')];
@@ -29,7 +40,7 @@ function parts(outDir: string): Record<string, [InlineConfig, BuildOptions]> {
   const core = { ...main.build?.rolldownOptions, input: { main: source('main') }, output: bothForms('core') };
   const lib = { entry: { client: source('client'), react: source('react') }, cssFileName: 'kit' };
   return {
-    main: [main, { rolldownOptions: core }],
+    main: [main, { rolldownOptions: { ...core, plugins: [lateBuiltins] } }],
     preload: [page, { lib: { entry: source('preload'), formats: ['cjs'], fileName: () => 'preload.js' } }],
     kit: [page, { lib, rolldownOptions: { external: /^react(\/|$)/, output: bothForms('kit') } }],
   };

@@ -13,13 +13,15 @@ export interface BridgeDependencies {
   /** This rejects in a process that may not open the vault. */
   core: Promise<Core>;
   warn: (fault: SetUpFault) => void;
-  /** Is told when a page's scripts have loaded, or when they never will. */
+  /** Is told when a page's script uses the bridge, or when a page that does not has had time to be drawn. */
   pageLoaded: () => void;
   /** Is told of each click or key press, which no script can forge. */
   onInput: () => void;
 }
 
 const deliberateInput = ['mouseDown', 'rawKeyDown', 'keyDown', 'touchStart'];
+/** A page is on screen this many milliseconds after it has loaded. */
+const timeToDraw = 100;
 
 /** Serves the core to the top frames of attached windows, and refuses every other sender. */
 export function serveBridge({ core, warn, pageLoaded, onInput }: BridgeDependencies) {
@@ -38,6 +40,7 @@ export function serveBridge({ core, warn, pageLoaded, onInput }: BridgeDependenc
     ipcMain.handle(channel(name), async (event, input: unknown): Promise<Result<unknown>> => {
       const from = attached.get(event.sender)?.attachment;
       if (name === 'watchState') from?.greet(event.senderFrame, { ...(input as PageSetUp) });
+      else if (from) pageLoaded();
       try {
         const message = refusal(event);
         const result = from && !message && (await answer(from, input));
@@ -58,10 +61,7 @@ export function serveBridge({ core, warn, pageLoaded, onInput }: BridgeDependenc
       return done;
     }),
   );
-  handle('pageLoaded', async () => {
-    pageLoaded();
-    return done;
-  });
+  handle('pageLoaded', async () => done);
   for (const name of Object.keys(calls) as CallName[]) {
     handle(name, async (from, input) =>
       from.forPage(core, (started, page) => from.callerOf(started, page).call(name, input)),
@@ -84,15 +84,16 @@ export function serveBridge({ core, warn, pageLoaded, onInput }: BridgeDependenc
       latest = contents;
       onInput();
     };
+    const onLoad = (): void => void setTimeout(pageLoaded, timeToDraw);
     function detach(): void {
       if (attached.get(contents)?.attachment !== attachment) return;
       attached.delete(contents);
       attachment.detach();
-      contents.off('input-event', noteInput).off('did-stop-loading', pageLoaded).off('destroyed', detach);
+      contents.off('input-event', noteInput).off('did-stop-loading', onLoad).off('destroyed', detach);
       pageLoaded();
     }
     attached.set(contents, { attachment, detach });
-    contents.on('input-event', noteInput).once('did-stop-loading', pageLoaded).once('destroyed', detach);
+    contents.on('input-event', noteInput).once('did-stop-loading', onLoad).once('destroyed', detach);
     return detach;
   }
 

@@ -141,7 +141,7 @@ export class Redactor {
   }
 
   #indexes(sent?: Secrets): SecretIndex[] {
-    return sent?.some(isOrdinary) ? [this.#index, this.#ordinary] : [this.#index];
+    return this.#ordinary.reach > 0 && sent?.some(isOrdinary) ? [this.#index, this.#ordinary] : [this.#index];
   }
 
   #rebuild(latest: string[]): void {
