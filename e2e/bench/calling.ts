@@ -1,6 +1,7 @@
 import { kitScript } from '../support/page-kit.ts';
 import { counting, interleave, premise, type Row } from './compare.ts';
 import { roundTrip } from './far-link.ts';
+import { addRelayFetch } from './floors.ts';
 import type { Page } from './page.ts';
 import type { Program, Stage } from './stage.ts';
 
@@ -75,15 +76,21 @@ async function compareCalls(stage: Stage, pages: Page[], shape: Batches, rounds 
   return interleave(rounds, sides, 0);
 }
 
-async function rowsOf(stage: Stage, shapes: [string, Batches, number?][], rounds: number, warmUp: number) {
-  return withPages(stage, [await stage.signedIn(), stage.fetching()], async (pages) => {
+/** A row's name, its calls, its target, and whether its floor is measured too. */
+type Shape = [measure: string, calls: Batches, most?: number, floor?: boolean];
+
+async function rowsOf(stage: Stage, shapes: Shape[], rounds: number, warmUp: number) {
+  const programs = [await stage.signedIn(), stage.fetching(), stage.fetching('--relay')];
+  return withPages(stage, programs, async (pages) => {
+    await pages[2].evaluate(addRelayFetch);
     // A page's code is compiled by loopback calls, which take less time than far ones.
     for (const page of pages)
       await page.evaluate(timeBatches, { url: `${stage.api.url}small`, batches: 300 });
     const rows: Row[] = [];
-    for (const [measure, shape, most] of shapes) {
-      const [ours, theirs] = await compareCalls(stage, pages, shape, rounds, warmUp);
-      rows.push({ measure, unit: 'ms', ours, beside: 'The window’s own `fetch`', theirs, most });
+    for (const [measure, shape, most, withFloor] of shapes) {
+      const sides = withFloor ? pages : pages.slice(0, 2);
+      const [ours, theirs, floor] = await compareCalls(stage, sides, shape, rounds, warmUp);
+      rows.push({ measure, unit: 'ms', ours, beside: 'The window’s own `fetch`', theirs, floor, most });
     }
     return rows;
   });
@@ -91,19 +98,19 @@ async function rowsOf(stage: Stage, shapes: [string, Batches, number?][], rounds
 
 export function calls(stage: Stage): Promise<Row[]> {
   const url = `${stage.api.url}small`;
-  const shapes: [string, Batches, number?][] = [
+  const shapes: Shape[] = [
     ['16 at once', { url, batches: 6, together: 16 }, 1.1],
-    ['1 KB on loopback', { url, batches: 60 }, 1.1],
+    ['1 KB on loopback', { url, batches: 60 }, 1.1, true],
     ['The same by the bridge’s `request`', { url, batches: 60, bridge: true }],
-    ['30 MB of JSON', { url: `${stage.api.url}rows`, batches: 1 }, 1.1],
+    ['30 MB of JSON', { url: `${stage.api.url}rows`, batches: 1 }, 1.1, true],
   ];
   return rowsOf(stage, shapes, 21, 5);
 }
 
 export function farCalls(stage: Stage): Promise<Row[]> {
   const far = { url: `${stage.far.api.origin}/small`, batches: 5 };
-  const shapes: [string, Batches, number?][] = [
-    ['Far GET', far, 1.05],
+  const shapes: Shape[] = [
+    ['Far GET', far, 1.05, true],
     ['Far GET of a new address, for which `fetch` needs a preflight', { ...far, unique: true }, 0.6],
     ['Far POST', { ...far, post: 'repeatable' }, 1.05],
     ['Far POST with `repeatable: false`', { ...far, post: 'once' }],

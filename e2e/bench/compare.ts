@@ -4,6 +4,8 @@ export interface Row {
   ours: number[];
   beside: string;
   theirs: number[];
+  /** The same measure with only the work that no design could leave out. */
+  floor?: number[];
   /** The highest ratio of the medians that meets the target, or the highest difference with `difference`. */
   most?: number;
   difference?: boolean;
@@ -37,16 +39,17 @@ export const spread = (values: number[], unit: string) =>
   `${figure(median(values))} ${unit} (${figure(quantile(values, 0.25))} to ${figure(quantile(values, 0.75))})`;
 
 export const tableHead =
-  '| Measure | Foyer | Beside | Baseline | Runs | Result | Target |\n|---|---|---|---|---|---|---|';
+  '| Measure | Foyer | Beside | Baseline | Runs | Result | Target | Floor |\n|---|---|---|---|---|---|---|---|';
 
-export function tableRow({ measure, unit, ours, beside, theirs, most, difference }: Row) {
+export function tableRow({ measure, unit, ours, beside, theirs, floor, most, difference }: Row) {
   const value = difference ? median(ours) - median(theirs) : median(ours) / median(theirs);
   const [result, target] = difference
     ? [`${figure(Math.abs(value))} ${unit} ${value < 0 ? 'less' : 'more'}`, `${most} ${unit}`]
     : [`${value.toFixed(2)}×`, `${most}×`];
   const verdict = most === undefined ? 'none' : `${target}, ${value <= most ? 'met' : '**missed**'}`;
   const cells = [measure, spread(ours, unit), beside, spread(theirs, unit), ours.length, result, verdict];
-  return `| ${cells.join(' | ')} |`;
+  const least = floor ? `${(median(floor) / median(theirs)).toFixed(2)}×` : '';
+  return `| ${[...cells, least].join(' | ')} |`;
 }
 
 /** Ends the run if a benchmark did not measure what its row says. */

@@ -6,7 +6,7 @@ import { tableHead, tableRow } from './compare.ts';
 import { library } from './library.ts';
 import { farRefresh, manyAccounts } from './refreshing.ts';
 import { buildStage } from './stage.ts';
-import { memory, start } from './starting.ts';
+import { start } from './starting.ts';
 
 const benchmarks = new Map(
   Object.entries({
@@ -14,7 +14,6 @@ const benchmarks = new Map(
     far: farCalls,
     refresh: farRefresh,
     start,
-    memory,
     library,
     accounts: manyAccounts,
   }),

@@ -67,7 +67,7 @@ export async function buildStage() {
     new App(desktop, { executable: bareExecutable, args: [...sandboxArgs, ...args] });
 
   /** A bare window whose page has an origin of its own, for calls with `fetch`. */
-  const fetching = () => bare(`--page=${site.url}index.html`);
+  const fetching = (...args: string[]) => bare(`--page=${site.url}index.html`, ...args);
 
   /** The debugger connects only when `page` is called, so that it is no part of a start. */
   function start({ executable: program, args, dataDir }: Program) {

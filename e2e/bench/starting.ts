@@ -1,5 +1,6 @@
 import { setTimeout as pause } from 'node:timers/promises';
 import { interleave, type Row } from './compare.ts';
+import { reactWindow } from './floors.ts';
 import { memoryOf } from './processes.ts';
 import type { Program, Stage } from './stage.ts';
 
@@ -26,26 +27,27 @@ export async function timeStart(stage: Stage, program: Program, heading: string,
 }
 
 export async function start(stage: Stage): Promise<Row[]> {
-  const [app, bare] = [await stage.signedIn(), stage.bare()];
+  const sides: [Program, string][] = [
+    [await stage.signedIn(), 'Alice Moreau'],
+    [stage.bare(), 'A static page'],
+    [await reactWindow(stage), 'A static page'],
+  ];
+  const starts = (rest?: number) => sides.map((side) => () => timeStart(stage, ...side, rest));
   await stage.demo.setReachable(false);
-  const [ours, theirs] = await interleave(15, [
-    async () => (await timeStart(stage, app, 'Alice Moreau')).time,
-    async () => (await timeStart(stage, bare, 'A static page')).time,
-  ]);
+  const times = (await interleave(15, starts())).map((runs) => runs.map(({ time }) => time));
   await stage.demo.setReachable(true);
-  const measure = 'Start to the profile on screen, provider unreachable';
-  return [{ measure, unit: 'ms', ours, beside: 'A bare window', theirs, most: 1.2 }];
-}
-
-export async function memory(stage: Stage): Promise<Row[]> {
-  const [app, bare] = [await stage.signedIn(), stage.bare()];
-  const [ours, theirs] = await interleave(
-    5,
-    [
-      async () => (await timeStart(stage, app, 'Alice Moreau', 5000)).memory,
-      async () => (await timeStart(stage, bare, 'A static page', 5000)).memory,
-    ],
-    0,
-  );
-  return [{ measure: 'Memory at rest', unit: 'MB', ours, beside: 'A bare window', theirs, most: 1.1 }];
+  const sizes = (await interleave(3, starts(5000), 0)).map((runs) => runs.map(({ memory }) => memory));
+  const row = (measure: string, unit: string, [ours, theirs, floor]: number[][], most: number): Row => ({
+    measure,
+    unit,
+    ours,
+    beside: 'A bare window',
+    theirs,
+    floor,
+    most,
+  });
+  return [
+    row('Start to the profile on screen, provider unreachable', 'ms', times, 1.2),
+    row('Memory at rest', 'MB', sizes, 1.1),
+  ];
 }

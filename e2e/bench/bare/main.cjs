@@ -9,6 +9,10 @@ if (!app.requestSingleInstanceLock()) app.exit(0);
 else
   void app.whenReady().then(() => {
     const webPreferences = { spellcheck: false };
+    if (app.commandLine.hasSwitch('relay')) {
+      require('./relay.cjs');
+      webPreferences.preload = `${__dirname}/relay-preload.cjs`;
+    }
     // A file loads soonest, but Chromium caches preflights only for a page with a real origin.
     const page = app.commandLine.getSwitchValue('page') || `file://${process.resourcesPath}/index.html`;
     return new BrowserWindow({ width: 1040, height: 720, webPreferences }).loadURL(page);
