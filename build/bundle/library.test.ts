@@ -43,6 +43,19 @@ test('it is under 6 MB, runs no script, needs no package, and has the licences o
   expect(read('preload.js').match(/\brequire\(.*?\)/g)).toEqual(['require("electron")']);
 });
 
+test('it holds nothing that is known to slow an app’s start', () => {
+  // Every schema has this member.
+  expect(read('preload.js').includes('~standard')).toBe(false);
+  const textOf = (ending) =>
+    readdirSync(library, { recursive: true })
+      .filter((name) => name.endsWith(ending))
+      .map(read)
+      .join('\n');
+  expect(textOf('.mjs').match(/^import .*node:(crypto|http)".*/gm)).toBeNull();
+  // This word stands once in the public suffix list.
+  expect(textOf('.mjs').match(/pythonanywhere/g)).toHaveLength(1);
+});
+
 test('the kit loads in plain Node, in both forms', async () => {
   const printed = await node(`
     const require = (await import('node:module')).createRequire(process.cwd() + '/');
