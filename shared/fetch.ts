@@ -1,6 +1,6 @@
 import { missingConsent } from './base-url.ts';
 import type { Foyer, Input } from './contract.ts';
-import { isEventStream, joinBytes, readSize } from './deferred-body.ts';
+import { isEventStream, joinBytes } from './deferred-body.ts';
 import type { ErrorCode, Failure } from './errors.ts';
 import type { ApiResponse, StepUp } from './views.ts';
 
@@ -112,18 +112,15 @@ interface Body {
 function bodyOf(bridge: FetchBridge, callId: string, head: ApiResponse, signal: AbortSignal): Body {
   const cancel = cancelOf(bridge, callId);
   const ended = new AbortController();
-  let early: ReturnType<FetchBridge['readStream']> | undefined;
 
   async function pull(controller: ReadableByteStreamController): Promise<void> {
-    const result = await (early ?? bridge.readStream({ callId }));
+    const result = await bridge.readStream({ callId });
     if (ended.signal.aborted) return;
     if (!result.ok) {
       ended.abort(new FetchError(result.error));
       return controller.error(ended.signal.reason);
     }
     const { bytes, done } = result.value;
-    // After a full read, main prepares the next while this one is consumed.
-    early = !done && bytes.length === readSize ? bridge.readStream({ callId }) : undefined;
     if (bytes.length > 0) controller.enqueue(bytes as Uint8Array<ArrayBuffer>);
     if (!done) return;
     ended.abort(null);

@@ -6,7 +6,6 @@ import * as v from 'valibot';
 import { describe, expect, test, vi } from 'vitest';
 import { failure, localRig } from '../../electron/testing/proxy-rig.ts';
 import { calls } from '../../shared/contract.ts';
-import { readSize } from '../../shared/deferred-body.ts';
 import { toFailure } from '../../shared/errors.ts';
 import { diffState } from '../../shared/state-patch.ts';
 
@@ -124,28 +123,6 @@ test('a body is read as it arrives, and cancelling it closes the connection', as
   expect((await reader.read()).value).toBe('one\n');
   sending.write('two\n');
   expect((await reader.read()).value).toBe('two\n');
-  await Promise.all([reader.cancel(), once(sending, 'close')]);
-});
-
-test('a long body is asked for one read ahead, which loses no byte and keeps no connection', async () => {
-  const { api, fetch, foyer } = await setUp();
-  const sent = Buffer.from(Array.from({ length: 1e6 }, (_, number) => number).join(' '));
-  api.handle = (_, response) => response.end(sent);
-  expect(sent.equals(await (await fetch('x')).bytes())).toBe(true);
-
-  const { readStream } = foyer;
-  let asked = 0;
-  const full = async () => ({ ok: true, value: { bytes: new Uint8Array(readSize), done: false } });
-  // The fifth read goes to a server that has fallen silent.
-  foyer.readStream = (input) => (++asked < 5 ? full() : readStream(input));
-  api.handle = (_, response) =>
-    response.writeHead(200, { 'content-type': 'text/event-stream' }).flushHeaders();
-  const [response, [, sending]] = await Promise.all([fetch('x'), once(api.server, 'request')]);
-  const reader = response.body.getReader();
-  for (let read = 1; read < 5; read++) {
-    await reader.read();
-    expect(asked).toBe(read + 1);
-  }
   await Promise.all([reader.cancel(), once(sending, 'close')]);
 });
 
