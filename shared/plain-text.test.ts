@@ -1,6 +1,9 @@
 import { expect, test } from 'vitest';
 import { quoted } from './plain-text.ts';
 
-test.each('"”«″ʺ˝❞〃‶'.split(''))('a quotation cannot be ended by %s', (mark) => {
-  expect(quoted(`a${mark}b`)).toBe(`"a'b"`);
-});
+test.each([...'"”«″ʺ˝❞〃‶ˮ״˶❠'.split(''), '🙷', 'ʼʼ', '′′', "'\u200d'"])(
+  'a quotation cannot be ended by %s',
+  (mark) => {
+    expect(quoted(`a${mark}b`)).toBe(`"a'b"`);
+  },
+);

@@ -10,9 +10,12 @@ export function plainText(text: string, most = 200): string {
   return characters.length > most || text.length > most * 4 ? `${characters.slice(0, most).join('')}…` : line;
 }
 
-/** Quotes someone else's words. With no quotation marks of their own, they cannot end it and go on as the app's. */
+/** This matches a run of quotation marks and their known look-alikes, with any joiners between them. */
+const quotationMarks = /(?:[\p{Quotation_Mark}′″‶ʺʼˮ˝˶״〃❝-❠🙶-🙸]\p{Join_Control}*)+/gu;
+
+/** Quotes someone else's words. They lose their own quotation marks, with which they could go on as the app's. */
 export const quoted = (text: string, most?: number): string =>
-  `"${plainText(text, most).replace(/[\p{Quotation_Mark}″ʺ˝❝❞〃‶]+/gu, "'")}"`;
+  `"${plainText(text, most).replace(quotationMarks, "'")}"`;
 
 /** Gives someone else's code or address as it is, and quotes whatever could be a sentence in its place. */
 export const mentioned = (text: string, most = 200): string =>

@@ -321,7 +321,8 @@ describe('an echo of the token', () => {
   test('that a server cuts too short to be searched is an error, and not the end of the file', async () => {
     const headers = { 'content-range': 'bytes 5000-5009/90000' };
     const { request } = remoteRig(() => ({ status: 206, headers, body: [Buffer.alloc(10)] }));
-    await expect(request('file', { headers: { range: 'bytes=6000-' } })).rejects.toThrow('Range');
+    for (const range of ['bytes=6000-', 'bytes=-100'])
+      await expect(request('file', { headers: { range } })).rejects.toThrow('Range');
   });
 
   test('cannot be read in slices from a server that takes Range in a POST, or in any unit', async () => {

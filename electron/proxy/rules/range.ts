@@ -45,7 +45,7 @@ export function cutToRange(range: ByteRange, margin: number, contentRange = ''):
   const last = Math.min(asked.last, came.last + 1 < Number(total) ? came.last - margin : came.last);
   if (first > last) {
     // A caller takes a 416 for the end of the file, so a slice that the margins use up is an error.
-    if (!('suffix' in range) && range.first < Number(total)) return undefined;
+    if ('suffix' in range ? range.suffix > 0 : range.first < Number(total)) return undefined;
     const headers = { 'content-range': `bytes */${total}`, 'content-length': '0' };
     return { status: 416, headers, start: 0, end: 0 };
   }
