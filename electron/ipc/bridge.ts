@@ -20,7 +20,7 @@ export interface BridgeDependencies {
 }
 
 const deliberateInput = ['mouseDown', 'rawKeyDown', 'keyDown', 'touchStart'];
-/** A page is on screen this many milliseconds after it has loaded. */
+/** A page that has loaded gets this many milliseconds to be drawn, before the keyring may block main. */
 const timeToDraw = 100;
 
 /** Serves the core to the top frames of attached windows, and refuses every other sender. */
@@ -39,6 +39,7 @@ export function serveBridge({ core, warn, pageLoaded, onInput }: BridgeDependenc
   ): void {
     ipcMain.handle(channel(name), async (event, input: unknown): Promise<Result<unknown>> => {
       const from = attached.get(event.sender)?.attachment;
+      // The preload sends `watchState` by itself. Anything else shows that the page's own scripts are running.
       if (name === 'watchState') from?.greet(event.senderFrame, { ...(input as PageSetUp) });
       else if (from) pageLoaded();
       try {
@@ -61,6 +62,7 @@ export function serveBridge({ core, warn, pageLoaded, onInput }: BridgeDependenc
       return done;
     }),
   );
+  // Its arrival, which `handle` reports, is all that this message has to say.
   handle('pageLoaded', async () => done);
   for (const name of Object.keys(calls) as CallName[]) {
     handle(name, async (from, input) =>
